@@ -1,0 +1,1 @@
+"""Decentralized continuification control: a swarm that steers its own density."""
