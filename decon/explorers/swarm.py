@@ -1,0 +1,169 @@
+"""The swarm view: one run, as a scene that plays."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from itertools import cycle
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from decon.explorers.marks import Agents, Density, Line, Mark
+from decon.explorers.panels import Heatmap, Plot, Ring, Scene
+from decon.explorers.scales import Limits
+from decon.plots.style import BLUE, GREEN, INK, ORANGE, PURPLE, RED, SKY
+
+if TYPE_CHECKING:
+    from decon import Run
+
+MAX_LINKS = 2500  # past this, only the links of the agents on offer are drawn
+MAX_FOLLOWERS = 120  # drawn as dots; their density counts them all
+TORUS_CELLS = 20
+
+# Each measure's attribute of a run, and its name on an axis.
+_MEASURES = {
+    "paper": ("density_error", "error (share of its peak)"),
+    "norm": ("error_norm", "density error ‖e‖₂"),
+    "wasserstein": ("wasserstein", "Wasserstein distance"),
+}
+
+
+def swarm_view(
+    run: "Run",
+    *,
+    measure: str = "paper",
+    compare: Mapping[str, "Run"] | None = None,
+    curves: Sequence[Mark] = (),
+    error_lim: Limits | None = None,
+    error_log: bool = False,
+    density_max: float | None = None,
+    follower_target: Callable[[np.ndarray], np.ndarray] | None = None,
+    note: str = "",
+    at: float | None = None,
+    frames: int | None = None,
+    agents: int | None = None,
+) -> Scene:
+    """Show a run: its agents and links, its density, one agent's estimate, and its errors.
+
+    ``measure`` is ``"paper"`` (the density and estimation errors), ``"norm"`` or
+    ``"wasserstein"``. ``compare`` adds that measure of other runs, by name, and ``curves`` adds
+    any marks against time. ``follower_target`` gives the followers' target density at any angles.
+    ``agents`` is the most agents whose estimates the reader may choose from, and ``frames`` the
+    most time samples kept; both are smaller by default for a large swarm.
+    """
+    count, torus = run.positions.shape[1], run.positions.ndim == 3
+    offered = _spread(count, agents or (4 if torus else count if count <= 64 else 12))
+    if run.estimator is None:
+        offered = offered[:0]
+    colour = BLUE if run.estimator is None else RED
+    swarm = Agents(
+        run.positions,
+        links=_links(run, offered) if offered.size else None,
+        alive=run.alive,
+        colour="white" if torus else colour,
+        label="agents" if run.followers is None else "leaders",
+        choosable=True,
+    )
+    if torus:
+        panels = _torus_panels(run, swarm, offered, density_max)
+    else:
+        panels = _ring_panels(run, swarm, offered, density_max, follower_target)
+
+    if measure not in _MEASURES:
+        raise ValueError(f"measure must be one of {list(_MEASURES)}, got {measure!r}")
+    attribute, name = _MEASURES[measure]
+    others = zip((compare or {}).items(), cycle([RED if colour == BLUE else BLUE, PURPLE, ORANGE]))
+    lines = [
+        Line(other.time, getattr(other, attribute), label=label, colour=shade, width=1.5)
+        for (label, other), shade in others
+    ]
+    if measure == "paper" and offered.size:
+        lines.append(Line(run.time, run.estimation_error, label="estimation error", colour=GREEN))
+    label = "density error" if measure == "paper" else "this run"
+    errors = Plot(
+        *curves,
+        *lines,
+        Line(run.time, getattr(run, attribute), label=label, colour=colour),
+        xlabel="time t",
+        ylabel=name,
+        ylim=error_lim or (None if error_log else (0, None)),
+        ylog=error_log,
+        cursor=True,
+    )
+    frames = frames or (81 if count <= 200 else 51)
+    return Scene(
+        *panels, errors, time=run.time, note=note, at=at, frames=frames, agents=offered.tolist()
+    )
+
+
+def _spread(count: int, most: int) -> np.ndarray:
+    """At most so many indices, evenly spaced among ``count``."""
+    most = min(most, count)
+    return np.arange(most) * count // most
+
+
+def _links(run: "Run", offered: np.ndarray) -> Callable[[int], np.ndarray]:
+    crowded = max(len(run.links(sample)) for sample in (0, len(run.time) - 1)) > MAX_LINKS
+
+    def links(sample: int) -> np.ndarray:
+        pairs = run.links(sample)
+        return pairs[np.isin(pairs, offered).any(axis=1)] if crowded else pairs
+
+    return links
+
+
+def _ring_panels(
+    run: "Run",
+    swarm: Agents,
+    offered: np.ndarray,
+    top: float | None,
+    follower_target: Callable[[np.ndarray], np.ndarray] | None,
+) -> list[Plot]:
+    x = np.linspace(-np.pi, np.pi, 181)
+    top = top or 1.2 * max(run.density(x).max(), run.target_density(x).max())
+    curves = [
+        Density(run.density_modes, label="density", colour=swarm.colour, fill=True),
+        Density(run.target_modes, label="target", colour=INK, dashed=True, width=1.5),
+    ]
+    if offered.size:
+        estimates = run.estimate_modes[:, offered]
+        curves.append(Density(estimates, label="the chosen agent's estimate", colour=GREEN))
+
+    def plot(*marks: Mark, ylabel: str, ylim: Limits) -> Plot:
+        return Plot(*marks, xlabel="position x", ylabel=ylabel, ylim=ylim, xpi=True)
+
+    dots, plots = [swarm], [plot(*curves, ylabel="density ρ", ylim=(0, top))]
+    if run.followers is not None:
+        few = run.followers[:, _spread(run.followers.shape[1], MAX_FOLLOWERS)]
+        dots.insert(0, Agents(few, label="followers", colour=SKY, radius=0.8, size=2.4))
+        modes = np.stack([np.exp(-1j * m * run.followers).sum(axis=1) for m in range(7)], axis=1)
+        crowd: list[Mark] = [Density(modes, label="followers", colour=SKY, fill=True)]
+        if follower_target is not None:
+            crowd.append(Line(x, follower_target(x), label="their target", colour=INK, dashed=True))
+        plots.append(plot(*crowd, ylabel="followers' density", ylim=(0, None)))
+    wrapped = [replace(curve, label="") for curve in curves]
+    return [Ring(*wrapped, *dots, ylim=(0, top)), *plots]
+
+
+def _torus_panels(run: "Run", swarm: Agents, offered: np.ndarray, top: float | None) -> list[Plot]:
+    def grid(cells: int) -> np.ndarray:
+        centres = 2 * np.pi * (np.arange(cells) + 0.5) / cells - np.pi
+        return np.stack(np.meshgrid(centres, centres), axis=-1).reshape(-1, 2)
+
+    still = bool(np.all(run.target_modes == run.target_modes[0]))
+    cells = 3 * TORUS_CELLS if still else TORUS_CELLS
+    target = run.target_density(grid(cells)).reshape(-1, cells, cells)
+    clim = (0, top or target.max())
+
+    def heatmap(values: np.ndarray, *marks: Mark, name: str) -> Heatmap:
+        return Heatmap(values, *marks, clim=clim, clabel=name, smooth=True, xlabel="x", ylabel="y")
+
+    points, shape = grid(TORUS_CELLS), (TORUS_CELLS, TORUS_CELLS)
+    panels: list[Plot] = [
+        heatmap(target[0] if still else target, swarm, name="target"),
+        heatmap(run.density(points).reshape(-1, *shape), name="density"),
+    ]
+    if offered.size:
+        estimates = np.array([run.estimates(points, s)[offered] for s in range(len(run.time))])
+        name = "the chosen agent's estimate"
+        panels.append(heatmap(estimates.reshape(-1, offered.size, *shape), name=name))
+    return panels

@@ -1,0 +1,61 @@
+// Small helpers for elements and colours. Text always enters the page as text, never as markup.
+
+function element(tag, attributes = {}, ...children) {
+  const node = document.createElement(tag);
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  node.append(...children);
+  return node;
+}
+
+/** A labelled range of whole numbers, with a readout. */
+function slider(label, attributes, onInput) {
+  const input = element("input", { type: "range", min: 0, "aria-label": label, ...attributes });
+  const readout = element("span", { class: "dx-readout", "aria-hidden": true });
+  input.addEventListener("input", () => onInput(input.valueAsNumber));
+  return {
+    input,
+    node: element("label", { class: "dx-slider" }, element("span", {}, label), input, readout),
+    set(value, text) {
+      input.value = value;
+      input.setAttribute("aria-valuetext", text);
+      readout.textContent = text;
+    },
+  };
+}
+
+const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+const channels = (hex) => [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16));
+
+/** The index of the item that has the least distance. */
+function nearest(items, distance) {
+  const distances = Array.from(items, distance);
+  return distances.reduce((best, value, index) => (value < distances[best] ? index : best), 0);
+}
+
+/** The page's colours, and `tint`, which adapts a mark's colour to them. */
+function readTheme(node) {
+  const style = getComputedStyle(node);
+  const [ink, muted, grid, paper, chosen] = ["ink", "muted", "grid", "paper", "chosen"].map(
+    (name) => style.getPropertyValue(`--dx-${name}`).trim(),
+  );
+  const dark = style.colorScheme === "dark";
+  const tint = (hex) => {
+    const rgb = channels(hex);
+    if (!dark) return hex;
+    if (Math.max(...rgb) < 70) return ink;
+    const lifted = rgb.map((value) => Math.round(Math.min(255, 1.1 * value + 26)));
+    return `#${lifted.map((value) => value.toString(16)).join("")}`;
+  };
+  return { ink, muted, grid, paper, chosen, dark, tint, font: style.fontFamily };
+}
+
+/** A function from a value to its red, green and blue on a colour scale. */
+function shader({ stops, limits: [low, high] }) {
+  const colours = stops.map(channels);
+  const table = Array.from({ length: 256 }, (_, level) => {
+    const place = (level / 255) * (stops.length - 1);
+    const [from, to] = [colours[Math.floor(place)], colours[Math.ceil(place)]];
+    return from.map((value, i) => Math.round(value + (place % 1) * (to[i] - value)));
+  });
+  return (value) => table[Math.round(255 * clamp((value - low) / (high - low), 0, 1))];
+}

@@ -1,0 +1,89 @@
+// One panel: a title and a legend, which are text, above a canvas.
+
+function legendEntries(marks, theme) {
+  const entries = [];
+  for (const mark of marks) {
+    if (mark.label) {
+      const swatch = element("i", { class: `dx-${mark.dashed ? "dashed" : mark.kind}` });
+      swatch.style.color = theme.tint(mark.colour);
+      swatch.style.opacity = Math.max(mark.opacity, 0.35);
+      entries.push(element("span", {}, swatch, mark.label));
+    }
+    if (mark.scale) {
+      const bar = element("i", { class: "dx-scale" });
+      bar.style.background = `linear-gradient(to right, ${mark.scale.stops})`;
+      const [low, high] = mark.scale.limits.map((limit) => String(Number(limit.toPrecision(3))));
+      const minus = (text) => text.replace("-", "\u2212");
+      entries.push(element("span", {}, `${mark.scale.label} ${minus(low)}`, bar, minus(high)));
+    }
+  }
+  return entries;
+}
+
+/** `onChoose` gets the pointer's distance from an agent, as a function; `onSeek` gets a time. */
+function createPanel({ onChoose, onSeek }) {
+  const canvas = element("canvas");
+  const title = element("div", { class: "dx-title" });
+  const legend = element("div", { class: "dx-legend" });
+  const node = element("div", { class: "dx-panel" }, title, legend, element("div", {}, canvas));
+  const pen = canvas.getContext("2d");
+  let panel, frame;
+
+  canvas.addEventListener("click", ({ offsetX, offsetY }) => {
+    const points = frame?.choices;
+    if (points) onChoose((i) => Math.hypot(points[i][0] - offsetX, points[i][1] - offsetY));
+  });
+  for (const type of ["click", "pointermove"]) {
+    canvas.addEventListener(type, ({ offsetX, buttons }) => {
+      if (!panel.cursor || !frame || (type === "pointermove" && buttons !== 1)) return;
+      const [low, high] = panel.x.limits;
+      onSeek(low + ((offsetX - frame.left) / (frame.right - frame.left)) * (high - low));
+    });
+  }
+
+  function paintCursor({ theme }) {
+    const { cursor, right, top, bottom } = frame;
+    Object.assign(pen, { fillStyle: theme.paper, globalAlpha: 0.55 });
+    pen.fillRect(cursor, top - 1, right - cursor + 1, bottom - top + 1); // the future is faint
+    pen.globalAlpha = 1;
+    if (cursor >= frame.left - 1 && cursor <= right + 1) {
+      stroke(pen, theme.muted, 1, [cursor, top], [cursor, bottom]);
+    }
+    for (const [point, colour] of frame.beads) {
+      if (point[1] >= top - 1 && point[1] <= bottom + 1) dot(pen, point, 4, colour, theme.paper);
+    }
+  }
+
+  return {
+    node,
+    show(next) {
+      panel = { ...next, marks: next.marks.map(readMark) };
+      node.dataset.shape = panel.shape;
+      title.textContent = panel.title;
+    },
+    explain(theme) {
+      legend.replaceChildren(...legendEntries(panel.marks, theme));
+    },
+    draw(now) {
+      const { clientWidth: width, clientHeight: height } = canvas;
+      if (width < 80 || height < 80) return;
+      const size = [width, height].map((length) => Math.round(length * devicePixelRatio));
+      if (canvas.width !== size[0] || canvas.height !== size[1]) [canvas.width, canvas.height] = size;
+      pen.setTransform(size[0] / width, 0, 0, size[1] / height, 0, 0);
+      pen.clearRect(0, 0, width, height);
+      pen.save();
+      frame = (panel.shape === "ring" ? ringFrame : axesFrame)(pen, panel, width, height, now.theme);
+      if (panel.cursor) Object.assign(frame, { cursor: frame.x(now.time), beads: [] });
+      for (const mark of panel.marks) {
+        const colour = mark.colour && (mark.y && mark.kind === "agents" ? mark.colour : now.theme.tint(mark.colour));
+        Object.assign(pen, { strokeStyle: colour, fillStyle: colour, globalAlpha: mark.opacity });
+        Object.assign(pen, { lineWidth: mark.width ?? 1, lineJoin: "round" });
+        pen.setLineDash(mark.dashed ? [6, 4] : []);
+        painters[mark.kind](pen, frame, mark, now, colour);
+      }
+      pen.restore();
+      if (panel.cursor) paintCursor(now);
+      canvas.style.cursor = frame.choices ? "pointer" : panel.cursor ? "ew-resize" : "";
+    },
+  };
+}
