@@ -1,0 +1,49 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: I. Continuification
+    numbered: 1
+    chapters:
+      - file: book/continuification/agents
+      - file: book/continuification/density
+      - file: book/continuification/control
+      - file: book/continuification/back-to-agents
+  - caption: II. Decentralized estimation
+    numbered: 1
+    chapters:
+      - file: book/estimation/consensus
+      - file: book/estimation/estimator
+      - file: book/estimation/closing-the-loop
+  - caption: III. The paper's experiments
+    numbered: 1
+    chapters:
+      - file: book/experiments/regulation
+      - file: book/experiments/tracking
+      - file: book/experiments/proximity
+      - file: book/experiments/neighbours
+      - file: book/experiments/what-reproduces
+  - caption: IV. Beyond the paper
+    numbered: 1
+    chapters:
+      - file: book/beyond/large-swarms
+      - file: book/beyond/moment-matching
+      - file: book/beyond/stability
+      - file: book/beyond/delays
+      - file: book/beyond/faults
+  - caption: V. Beyond the ring
+    numbered: 1
+    chapters:
+      - file: book/further/torus
+      - file: book/further/leaders
+  - caption: Reference
+    chapters:
+      - file: book/reference/notation
+      - file: book/reference/api
+      - file: book/reference/extending
+      - file: book/reference/limits
+      - file: book/reference/performance
+      - file: book/reference/teaching
+      - file: book/reference/publishing
+      - file: book/reference/authoring
+      - file: book/reference/explorers
+      - file: book/reference/bibliography

@@ -1,0 +1,1 @@
+"""What turns the book's pages into a site and into notebooks. Run `python -m book._tools`."""

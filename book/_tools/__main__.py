@@ -1,0 +1,59 @@
+"""The commands behind the Makefile, which also work where there is no `make`."""
+
+import argparse
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+from book._tools import build, lint, notebooks
+from book._tools.pages import BUILD, ROOT, BookError, Page, runnable
+
+
+def main() -> None:
+    """Run the command named on the command line."""
+    parser = argparse.ArgumentParser(prog="python -m book._tools", description=__doc__)
+    commands = parser.add_subparsers(dest="command", required=True)
+    commands.add_parser("book", help="run every notebook and build the site in _build/html")
+    commands.add_parser("page", help="build one page").add_argument("page", type=_page)
+    layout = commands.add_parser("format", help="lay out the code cells of some pages, or of all")
+    layout.add_argument("pages", type=_page, nargs="*")
+    student = commands.add_parser("student", help="write the notebooks without their solutions")
+    student.add_argument("--out", type=Path, default=BUILD / "student", help="the folder for them")
+    commands.add_parser("lab", help="open the notebooks in JupyterLab, which gets any options")
+    arguments, options = parser.parse_known_args()
+    if options and arguments.command != "lab":
+        parser.error(f"unrecognized arguments: {' '.join(options)}")
+
+    match arguments.command:
+        case "book":
+            print(f"The book is in {build.whole_book() / 'index.html'}")
+        case "page":
+            build.preview(arguments.page)
+        case "format":
+            for page in arguments.pages or runnable():
+                lint.reformat(page)
+                print(lint.complaints(page), end="")
+        case "student":
+            for path in notebooks.write_all(arguments.out, solutions=False):
+                print(f"Kept {path}, which has been changed. Delete it to get a new copy.")
+            print(f"The student edition is in {arguments.out}")
+        case "lab":
+            environment = {**os.environ, "JUPYTER_CONFIG_PATH": str(ROOT / ".jupyter")}
+            command = [sys.executable, "-m", "jupyterlab", *options]
+            sys.exit(subprocess.run(command, cwd=ROOT, env=environment).returncode)
+
+
+def _page(name: str) -> Page:
+    if not Path(name).is_file():
+        raise argparse.ArgumentTypeError(f"{name} is no file. Give a path such as book/index.md.")
+    return Page(Path(name).resolve())
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except (BookError, OSError) as error:
+        sys.exit(str(error))
+    except KeyboardInterrupt:
+        sys.exit(130)

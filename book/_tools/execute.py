@@ -1,0 +1,123 @@
+"""Run notebooks, several at a time, and keep the outputs until the code behind them changes."""
+
+import hashlib
+import importlib
+import importlib.metadata
+import os
+import re
+import sys
+import tempfile
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from pathlib import Path
+
+import nbformat
+from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
+from nbformat import NotebookNode
+from nbformat.v4 import new_code_cell
+
+from book._tools.pages import BUILD, ROOT, BookError, Page, code_cells, exercises
+
+CACHE = BUILD / "executed"
+CELL_TIMEOUT = 600
+ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+def run(notebook: NotebookNode, *, bake: bool, python: str = sys.executable) -> float:
+    """Fill in a notebook's outputs, from a new kernel in an empty folder; return its CPU time."""
+    # A kernel that has to build matplotlib's font cache says so, in the page.
+    importlib.import_module("matplotlib.font_manager")
+    notebook.cells.append(new_code_cell("import time; print(time.process_time())"))
+    with tempfile.TemporaryDirectory() as folder:
+        client = NotebookClient(
+            notebook,
+            kernel_name="python3",
+            timeout=CELL_TIMEOUT,
+            record_timing=False,
+            store_widget_state=False,
+            extra_arguments=["--InlineBackend.figure_formats=retina", "--log-level=ERROR"],
+        )
+        kernel = client.create_kernel_manager().kernel_spec
+        assert kernel is not None
+        kernel.argv = [python, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+        environment = {**os.environ, **ONE_THREAD, "DECON_BAKE": str(int(bake))}
+        try:
+            client.execute(cwd=folder, env=environment)
+        except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
+            raise BookError(re.sub(r"\x1b\[[\d;]*m", "", str(error))) from None
+    for cell in code_cells(notebook):
+        # A carriage return marks a progress bar, which has no place in a finished page.
+        cell.outputs = [output for output in cell.outputs if "\r" not in output.get("text", "")]
+    return float(notebook.cells.pop().outputs[0].text)
+
+
+def executed(notebook: NotebookNode) -> NotebookNode:
+    """Give a page its outputs for the site, running it unless they are in the cache."""
+    _repeat_checks(notebook)
+    cells = code_cells(notebook)
+    if not cells:
+        return notebook
+    code = repr([_fingerprint(), *(cell.source for cell in cells)])
+    path = CACHE / f"{hashlib.sha256(code.encode()).hexdigest()[:20]}.ipynb"
+    if not path.exists():
+        notebook.metadata["cpu_seconds"] = run(notebook, bake=True)
+        CACHE.mkdir(parents=True, exist_ok=True)
+        draft = path.with_suffix(f".{os.getpid()}")
+        nbformat.write(notebook, draft)
+        draft.replace(path)
+    cached = nbformat.read(path, as_version=4)
+    for key in ("language_info", "cpu_seconds"):
+        notebook.metadata[key] = cached.metadata[key]
+    for cell, done in zip(cells, code_cells(cached), strict=True):
+        cell.outputs, cell.execution_count = done.outputs, done.execution_count
+    return notebook
+
+
+def execute_all(pages: list[Page]) -> Iterator[tuple[Page, float]]:
+    """Bring the cache up to date, a kernel to a core; yield each page with its CPU time."""
+
+    def attempt(page: Page) -> float | BookError:
+        try:
+            return executed(page.read()).metadata["cpu_seconds"]
+        except BookError as error:
+            return error
+
+    failures = []
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as pool:
+        for page, result in zip(pages, pool.map(attempt, pages), strict=True):
+            if isinstance(result, BookError):
+                failures.append(f"{page.path} failed. {result}")
+            else:
+                yield page, result
+    if failures:
+        raise BookError("\n".join(failures))
+
+
+def _repeat_checks(notebook: NotebookNode) -> None:
+    """Run each self-check again after the wrong answer, unseen, and after the solution."""
+    repeats = []
+    for exercise in exercises(notebook):
+        for check in exercise.tagged.get("check", []):
+            source = notebook.cells[check].source
+            for index in exercise.tagged.get("wrong", []):
+                repeats.append((index, source, ["check-wrong", "remove-cell"]))
+            for index in exercise.solution[-1:]:
+                repeats.append((index, source, ["check-solution", "remove-input"]))
+    lines = notebook.metadata["source_map"]
+    for index, source, tags in sorted(repeats, reverse=True):
+        notebook.cells.insert(index + 1, new_code_cell(source, metadata={"tags": tags}))
+        lines.insert(index + 1, lines[index])
+
+
+@cache
+def _fingerprint() -> str:
+    """Digest all that an output depends on besides the page: the package and what is installed."""
+    digest = hashlib.sha256(Path(__file__).read_bytes())
+    for path in sorted((ROOT / "decon").rglob("*")):
+        if path.is_file() and "__pycache__" not in path.parts:
+            digest.update(path.read_bytes())
+    versions = sorted({f"{d.name} {d.version}" for d in importlib.metadata.distributions()})
+    digest.update(repr(versions).encode())
+    return digest.hexdigest()

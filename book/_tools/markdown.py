@@ -1,0 +1,109 @@
+"""Turn MyST into the Markdown that any notebook viewer shows."""
+
+import html
+import re
+import textwrap
+from dataclasses import dataclass, field
+
+from pybtex.database import Entry
+
+from book._tools import references
+from book._tools.pages import BookError
+from book._tools.references import Target
+
+BOXES = ("admonition", "note", "tip", "warning", "important", "exercise")
+
+_FENCE = re.compile(
+    r"^(?P<indent> *)(?P<fence>`{3,}|:{3,})(?:\{(?P<name>[\w:-]+)\})?(?P<argument>[^`\n]*)\n"
+    r"(?P<body>(?s:.*?))^ *(?P=fence) *$",
+    re.M,
+)
+_OPTIONS = re.compile(r"(?::[\w-]+:.*\n)*")
+_MATHS = re.compile(r"\$\$(?P<display>[^$]+)\$\$(?: *\((?P<label>[\w-]+)\) *$)?|\$[^$]+\$", re.M)
+
+
+@dataclass
+class Translator:
+    """Translates the text of one page, and notes which sources it cites."""
+
+    targets: dict[str, Target]
+    bibliography: dict[str, Entry]
+    cited: set[str] = field(default_factory=set)
+
+    def translate(self, source: str) -> str:
+        """Replace directives, roles and labels with plain Markdown."""
+        pieces, end = [], 0
+        for match in _FENCE.finditer(source):
+            block = self._directive(match) if match["name"] else match[0]
+            pieces += [self._prose(source[end : match.start()]), block]
+            end = match.end()
+        return "".join([*pieces, self._prose(source[end:])]).strip()
+
+    def sources(self) -> str:
+        """List the sources cited so far."""
+        lines = []
+        for entry in (self.bibliography[key] for key in self.cited):
+            title, year = (references.plain(entry.fields[name]) for name in ("title", "year"))
+            title = f"[{title}]({entry.fields['url']})" if "url" in entry.fields else title
+            lines.append(f"- {references.authors(entry)} ({year}). {title}.")
+        return "\n".join(sorted(lines))
+
+    def _directive(self, match: re.Match[str]) -> str:
+        name, title = match["name"], self._prose(match["argument"].strip())
+        content = textwrap.dedent(match["body"])
+        body = _OPTIONS.sub("", content, count=1)
+        options = dict(re.findall(r"^:([\w-]+): *(.*)", content[: len(content) - len(body)], re.M))
+        if name not in BOXES and not name.startswith("prf:"):
+            raise BookError(f"A notebook cannot show {{{name}}}. Use one of {BOXES}, or prf:*.")
+        heading = title or name.removeprefix("prf:").title()
+        if "label" in options:
+            heading = self._target(options["label"]).caption + (f": {title}" if title else "")
+        if name == "exercise":
+            heading += f" ({options.get('class')})"
+        if "dropdown" in options.get("class", ""):
+            box = dropdown(heading, self.translate(body))
+        else:
+            box = f"**{heading}**\n\n{self.translate(body)}"
+            box = "\n".join(f"> {line}".rstrip() for line in box.splitlines())
+        # The comment keeps two boxes in a row from running together.
+        return textwrap.indent(f"\n{box}\n\n<!-- -->\n", match["indent"])
+
+    def _prose(self, text: str) -> str:
+        text = re.sub(r"(?m)^\([\w-]+\)=\n", "", text)
+        return _MATHS.sub(self._maths, references.ROLE.sub(self._role, text))
+
+    def _maths(self, match: re.Match[str]) -> str:
+        """Put a formula on one line, where the marks of a quotation cannot get into it."""
+        formula = match[0]
+        if match["label"]:
+            formula = rf"$${match['display']} \tag{{{self._target(match['label']).number}}} $$"
+        return " ".join(formula.split())
+
+    def _role(self, match: re.Match[str]) -> str:
+        role = match["role"]
+        if role is None:
+            return match[0]
+        if role in references.CROSS_REFERENCES:
+            text, label = references.split_role(match["body"])
+            return references.wording(role, text, self._target(label))
+        if role not in ("cite:t", "cite:p"):
+            raise BookError(f"A notebook cannot show {match[0]}. See the page on authoring.")
+        keys = [key.strip() for key in match["body"].split(",")]
+        if missing := set(keys) - set(self.bibliography):
+            raise BookError(f"book/references.bib has no entry for {', '.join(missing)}.")
+        self.cited.update(keys)
+        form = "{} ({})" if role == "cite:t" else "{}, {}"
+        entries = [self.bibliography[key] for key in keys]
+        text = "; ".join(form.format(references.authors(e), e.fields["year"]) for e in entries)
+        return text if role == "cite:t" else f"({text})"
+
+    def _target(self, label: str) -> Target:
+        try:
+            return self.targets[label]
+        except KeyError:
+            raise BookError(f"No page defines the label {label!r}.") from None
+
+
+def dropdown(title: str, body: str) -> str:
+    """Fold Markdown away under a title."""
+    return f"<details>\n<summary><b>{html.escape(title)}</b></summary>\n\n{body}\n\n</details>"

@@ -1,0 +1,109 @@
+"""The chapters as plain notebooks: for download, for JupyterLab and Binder, and for students."""
+
+import hashlib
+import json
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import nbformat
+from nbformat import NotebookNode
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+
+from book._tools import references, repository
+from book._tools.markdown import Translator, dropdown
+from book._tools.pages import BookError, Page, contents, runnable, tags
+
+# The folder, under the checkout, that `make lab` and the links to Binder open.
+LAB = "notebooks"
+
+_FOLDED = {"hide-input", "hide-cell", "remove-input"}
+_GATE = re.compile(r"(?m)^(?:`{3,}|:{3,})\{(solution-\w+)\}.*\n(?::\w+:.*\n)*\s*(?:`{3,}|:{3,})")
+
+
+def filename(page: Page) -> str:
+    """Name a page's notebook so that a folder lists the chapters in order."""
+    prefix = "00-" if page.name == "index" else f"{page.number:02}-" if page.number else ""
+    return f"{prefix}{page.name}.ipynb"
+
+
+def convert(page: Page, targets: dict[str, references.Target], *, solutions: bool) -> NotebookNode:
+    """Make a page's notebook. Solutions are text, so they change nothing that the kernel runs."""
+    source = page.read()
+    translator = Translator(targets, references.bibliography())
+    cells: list[NotebookNode] = []
+    solution: list[str] | None = None
+    for piece in _pieces(source):
+        if piece == "solution-start":
+            solution = []
+        elif piece == "solution-end":
+            if solution is None:
+                raise BookError(f"{page.path} has a solution-end with no solution-start.")
+            if solutions:
+                text = translator.translate("\n\n".join(solution))
+                cells.append(new_markdown_cell(dropdown("Solution", text)))
+            solution = None
+        elif solution is not None:
+            solution.append(piece if isinstance(piece, str) else f"```python\n{piece.source}\n```")
+        elif isinstance(piece, str):
+            cells.append(new_markdown_cell(translator.translate(piece)))
+        else:
+            metadata = {"jupyter": {"source_hidden": True}} if _FOLDED & set(tags(piece)) else {}
+            cells.append(new_code_cell(piece.source, metadata=metadata))
+            if figure := piece.metadata.get("mystnb", {}).get("figure"):
+                caption = f"**{targets[figure['name']].caption}.** {figure['caption']}"
+                cells.append(new_markdown_cell(translator.translate(caption)))
+
+    first_code = next(index for index, cell in enumerate(cells) if cell.cell_type == "code")
+    cells.insert(first_code, new_markdown_cell(_how_to_install()))
+    if translator.cited:
+        cells.append(new_markdown_cell(f"## References\n\n{translator.sources()}"))
+    if page.number:
+        cells[0].source = cells[0].source.replace("# ", f"# {page.number}. ", 1)
+    for index, cell in enumerate(cells):
+        cell.id = f"cell-{index}"
+    language = {"kernelspec": source.metadata.kernelspec, "language_info": {"name": "python"}}
+    return new_notebook(cells=cells, metadata=language)
+
+
+def write_all(folder: Path, *, solutions: bool = True) -> list[Path]:
+    """Write every notebook into a folder. Return those left alone because someone changed them."""
+    folder.mkdir(parents=True, exist_ok=True)
+    record = folder / ".written.json"
+    written = json.loads(record.read_text()) if record.exists() else {}
+    targets, kept = references.targets(contents()), []
+    for page in runnable():
+        path = folder / filename(page)
+        if path.exists() and _digest(path) != written.get(path.name):
+            kept.append(path)
+            continue
+        nbformat.write(convert(page, targets, solutions=solutions), path)
+        written[path.name] = _digest(path)
+        record.write_text(json.dumps(written))
+    return kept
+
+
+def _pieces(notebook: NotebookNode) -> Iterator[str | NotebookNode]:
+    """Yield what a reader sees: code cells, stretches of text, and the two ends of a solution."""
+    for cell in notebook.cells:
+        if "remove-cell" in tags(cell):
+            continue
+        if cell.cell_type == "code":
+            yield cell
+        else:
+            yield from filter(None, map(str.strip, _GATE.split(cell.source)))
+
+
+def _how_to_install() -> str:
+    if home := repository.find():
+        how = f"run `%pip install git+{home.url}` in a cell"
+    else:
+        how = "run `%pip install path/to/checkout` in a cell, with the path of the book's source"
+    return (
+        f"*This notebook needs the book's package. If importing `decon` fails, {how}, and restart "
+        "the kernel. The project on PyPI with the name decon is an unrelated one.*"
+    )
+
+
+def _digest(path: Path) -> str:
+    return hashlib.sha256(path.read_bytes()).hexdigest()

@@ -1,0 +1,112 @@
+"""The book's pages, read as notebooks, and the exercises in them."""
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import yaml
+from myst_nb.core.read import read_myst_markdown_notebook
+from myst_parser.config.main import MdParserConfig
+from nbformat import NotebookNode
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = ROOT / "_build"
+SYNTAX = MdParserConfig(enable_extensions={"colon_fence", "dollarmath"})
+
+_EXERCISE_FENCE = re.compile(
+    r"^(?:`{3,}|:{3,})\{(exercise|solution-start|solution-end)\}(.*)\n((?::\w+:.*\n)*)", re.M
+)
+
+
+class BookError(Exception):
+    """A fault in a page, or in a request, that its message is enough to mend."""
+
+
+@dataclass(frozen=True)
+class Page:
+    """An entry of the table of contents. Only chapters have a number."""
+
+    path: Path
+    number: int | None = None
+
+    @property
+    def name(self) -> str:
+        """The file's stem, which is also the page's label."""
+        return self.path.stem
+
+    @property
+    def docname(self) -> str:
+        """The page's address in the site, without ``.html``."""
+        return self.path.relative_to(ROOT).with_suffix("").as_posix()
+
+    def read(self) -> NotebookNode:
+        """Split the page into cells."""
+        return parse(self.path.read_text(encoding="utf-8"))
+
+
+@dataclass
+class Exercise:
+    """An exercise, with the positions of its code cells in the notebook."""
+
+    label: str
+    kind: str
+    solved: bool = False
+    solution: list[int] = field(default_factory=list)
+    tagged: dict[str, list[int]] = field(default_factory=dict)
+
+
+def contents() -> list[Page]:
+    """List the pages in reading order."""
+    toc = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))
+    pages, chapters = [Page(ROOT / f"{toc['root']}.md")], 0
+    for part in toc["parts"]:
+        for entry in part["chapters"]:
+            chapters += "numbered" in part
+            pages.append(
+                Page(ROOT / f"{entry['file']}.md", chapters if "numbered" in part else None)
+            )
+    return pages
+
+
+def runnable() -> list[Page]:
+    """List the pages that have code to run."""
+    return [page for page in contents() if page.path.exists() and code_cells(page.read())]
+
+
+def parse(text: str) -> NotebookNode:
+    """Split MyST Markdown into cells."""
+    return read_myst_markdown_notebook(text, SYNTAX, add_source_map=True)
+
+
+def code_cells(notebook: NotebookNode) -> list[NotebookNode]:
+    """List the cells that a kernel runs."""
+    return [cell for cell in notebook.cells if cell.cell_type == "code"]
+
+
+def tags(cell: NotebookNode) -> list[str]:
+    """List a cell's tags."""
+    return cell.metadata.get("tags", [])
+
+
+def exercises(notebook: NotebookNode) -> list[Exercise]:
+    """Find the exercises. Each owns the code cells up to the end of its solution."""
+    found: list[Exercise] = []
+    if not code_cells(notebook):
+        return found
+    last_fence = "solution-end"
+    for index, cell in enumerate(notebook.cells):
+        if cell.cell_type == "markdown":
+            for last_fence, argument, lines in _EXERCISE_FENCE.findall(cell.source + "\n"):
+                options = dict(re.findall(r"^:(\w+): *(.*)", lines, re.M))
+                if last_fence == "exercise":
+                    found.append(Exercise(options.get("label", ""), options.get("class", "")))
+                elif last_fence == "solution-start":
+                    if not found or argument.strip() != found[-1].label:
+                        raise BookError(f"The solution to{argument} must follow that exercise.")
+                    found[-1].solved = "dropdown" in options.get("class", "")
+        elif last_fence != "solution-end":
+            if last_fence == "solution-start" and "remove-cell" not in tags(cell):
+                found[-1].solution.append(index)
+            for tag in tags(cell):
+                found[-1].tagged.setdefault(tag, []).append(index)
+    return found

@@ -1,0 +1,106 @@
+"""What each label and citation is called, worked out from the sources without Sphinx."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from pybtex.database import Entry, parse_file
+from pybtex.richtext import Text
+
+from book._tools.pages import ROOT, Page
+
+# A code span is matched too, so that a role quoted inside one is passed over.
+ROLE = re.compile(r"\{(?P<role>[a-z:]+)\}`(?P<body>[^`]+)`|(?P<ticks>`+)(?s:.+?)(?P=ticks)")
+CROSS_REFERENCES = ("ref", "numref", "eq", "prf:ref")
+
+_LABELLED = re.compile(
+    r"^\((?P<section>[\w-]+)\)=\n+#+ (?P<title>.+)"
+    r"|\$\$ *\((?P<equation>[\w-]+)\) *$"
+    r"|^ *(?:`{3,}|:{3,})\{(?:prf:)?(?P<kind>(?<=prf:)(?!proof)\w+|exercise)\}.*\n"
+    r"(?: *:\w+:.*\n)*? *:label: *(?P<label>\S+)",
+    re.M,
+)
+
+
+@dataclass(frozen=True)
+class Target:
+    """Something that can be referred to: its page, its kind, and its number or title."""
+
+    page: Page
+    kind: str
+    number: str = ""
+    title: str = ""
+
+    @property
+    def caption(self) -> str:
+        """Its name in running text, such as "Theorem 3.1" or "(3.2)"."""
+        if self.kind == "equation":
+            return f"({self.number})"
+        return f"{self.kind.title()} {self.number}" if self.number else self.title
+
+
+def targets(pages: list[Page]) -> dict[str, Target]:
+    """Find every label in the pages that exist, numbered as the site numbers it."""
+    found = {}
+    for page in pages:
+        counts: Counter[str] = Counter()
+        for label, kind, title in _labels(page) if page.path.exists() else ():
+            counts[kind] += 1
+            if label == page.name:
+                found[label] = Target(page, "chapter", str(page.number or ""), title)
+            elif kind == "section":
+                found[label] = Target(page, kind, title=title)
+            else:
+                prefix = f"{page.number}." if page.number else ""
+                found[label] = Target(page, kind, f"{prefix}{counts[kind]}")
+    return found
+
+
+def split_role(body: str) -> tuple[str, str]:
+    """Split a role's ``text <label>``, or bare ``label``, into its text and its label."""
+    match = re.fullmatch(r"(?s)(.*?)\s*<([^<>]+)>", body)
+    return (match[1], match[2]) if match else ("", body)
+
+
+def wording(role: str, text: str, target: Target) -> str:
+    """Give the words that a cross-reference shows."""
+    if text:
+        return text.replace("%s", target.number)
+    return target.title if role == "ref" and target.title else target.caption
+
+
+def bibliography() -> dict[str, Entry]:
+    """Read the entries that pages may cite."""
+    return dict(parse_file(ROOT / "book" / "references.bib").entries)
+
+
+def authors(entry: Entry) -> str:
+    """Name an entry's authors as a citation does."""
+    names = [
+        plain(" ".join(person.prelast_names + person.last_names))
+        for person in entry.persons["author"]
+    ]
+    return f"{names[0]} et al." if len(names) > 2 else " and ".join(names)
+
+
+def plain(latex: str) -> str:
+    """Turn a BibTeX field into plain text."""
+    return str(Text.from_latex(latex))
+
+
+def _labels(page: Page) -> Iterator[tuple[str, str, str]]:
+    """Yield the label, kind and title of each target in a page, in order."""
+    for cell in page.read().cells:
+        if cell.cell_type == "code":
+            if figure := cell.metadata.get("mystnb", {}).get("figure"):
+                yield figure.get("name", ""), "figure", ""
+            continue
+        # Five backticks or more quote MyST source, whose labels are only examples.
+        for match in _LABELLED.finditer(re.sub(r"(?ms)^(`{5,}).*?^\1", "", cell.source)):
+            if match["section"]:
+                yield match["section"], "section", match["title"]
+            elif match["equation"]:
+                yield match["equation"], "equation", ""
+            else:
+                yield match["label"], match["kind"], ""

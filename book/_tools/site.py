@@ -1,0 +1,73 @@
+"""The Sphinx extension that fits Jupyter Book to this book."""
+
+import shutil
+from pathlib import Path
+from typing import Any
+
+from nbformat import NotebookNode
+from sphinx.application import Sphinx
+from sphinx.environment import BuildEnvironment
+
+from book._tools import notebooks, repository
+from book._tools.execute import executed
+from book._tools.pages import ROOT, parse, runnable
+
+
+def read_page(text: str) -> NotebookNode:
+    """Hand MyST-NB a page with its outputs in place."""
+    notebook = executed(parse(text))
+    notebook.metadata.pop("cpu_seconds", None)
+    return notebook
+
+
+def setup(app: Sphinx) -> None:
+    """Register the extension."""
+    app.connect("env-get-outdated", _every_page)
+    app.connect("html-page-context", _drop_thebe, priority=900)
+    if Path(app.srcdir) == ROOT:  # and not the folder of a one-page preview
+        app.connect("builder-inited", _prepare)
+
+
+def _every_page(app: Sphinx, environment: BuildEnvironment, *changes: set[str]) -> set[str]:
+    """Read every page again, since Sphinx cannot tell which outputs the package has changed."""
+    return environment.found_docs
+
+
+def _prepare(app: Sphinx) -> None:
+    """Write the downloads, and arrange for each page's buttons."""
+    pages = runnable()
+    downloads = Path(app.outdir) / notebooks.LAB
+    shutil.rmtree(downloads, ignore_errors=True)
+    notebooks.write_all(downloads)
+
+    home = repository.find()
+    paths = {page.docname: f"{notebooks.LAB}/{notebooks.filename(page)}" for page in pages}
+
+    def add_buttons(app: Sphinx, name: str, template: str, context: dict, tree: Any) -> None:
+        buttons = []
+        if name in paths:
+            download = context["pathto"](paths[name], True)
+            buttons.append(
+                _button("notebook", "Download the notebook", "fas fa-download", download)
+            )
+            if home:
+                launch = home.binder(paths[name])
+                buttons.append(_button("binder", "Run on Binder", "fas fa-rocket", launch))
+        if home:
+            buttons.append(_button("source", "Source on GitHub", "fab fa-github", home.url))
+        context["header_buttons"][:0] = buttons
+
+    app.connect("html-page-context", add_buttons, priority=900)
+
+
+def _button(label: str, tooltip: str, icon: str, url: str) -> dict[str, str]:
+    return {"type": "link", "label": label, "tooltip": tooltip, "icon": icon, "url": url}
+
+
+def _drop_thebe(app: Sphinx, name: str, template: str, context: dict, tree: Any) -> None:
+    """Leave out sphinx-thebe's scripts, which are unused and throw an error on every page."""
+    context["script_files"][:] = [
+        script
+        for script in context["script_files"]
+        if "thebe" not in f"{script.filename}{script.attributes.get('body')}".lower()
+    ]

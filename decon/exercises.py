@@ -1,0 +1,113 @@
+"""The self-check that ends each coding exercise."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+__all__ = ["check"]
+
+
+def check(
+    label: str,
+    compute: Callable[[], ArrayLike | None],
+    expected: ArrayLike | None = None,
+    *,
+    rtol: float = 1e-6,
+    atol: float = 1e-9,
+    at_least: float | None = None,
+    at_most: float | None = None,
+    hint: str = "",
+) -> None:
+    """Print what an answer gives, and whether that is right.
+
+    Whatever the answer does, the check raises nothing, so the rest of the notebook still runs.
+    An answer that raises ``NotImplementedError``, or gives ``None`` or ``...``, is unfinished.
+
+    Parameters
+    ----------
+    label
+        What is being computed, in the reader's terms.
+    compute
+        A function of no arguments that calls the answer and returns a number or an array.
+    expected
+        The right value. The shape must match as well.
+    rtol, atol
+        The tolerances of :func:`!numpy.allclose`.
+    at_least, at_most
+        Bounds on every entry, in place of ``expected`` or beside it.
+    hint
+        Printed after a wrong answer.
+
+    Examples
+    --------
+    >>> check("half of 3", lambda: 3 / 2, 1.5)
+    Correct: half of 3 is 1.5.
+    >>> check("half of 3", lambda: 3 // 2, 1.5, hint="// rounds down.")
+    Not yet: half of 3 is 1, but should be 1.5. // rounds down.
+    >>> check("half of 3", lambda: ..., 1.5)
+    To do: half of 3 has no value yet. Fill in the code above and run both cells.
+    """
+    if not callable(compute):
+        raise TypeError(f"compute must be a function, not {compute!r}: put `lambda:` before it.")
+    if expected is None and at_least is None and at_most is None:
+        raise TypeError("check has nothing to compare with: give expected, at_least or at_most.")
+
+    try:
+        answer = compute()
+    except NotImplementedError:
+        answer = None
+    except Exception as error:
+        print(f"Not yet: {label} raised {type(error).__name__}: {error}. {hint}".rstrip())
+        return
+    if answer is None or answer is ...:
+        print(f"To do: {label} has no value yet. Fill in the code above and run both cells.")
+        return
+
+    got = _numbers(answer)
+    if got is None:
+        fault = f"is {answer!r}, but should be a number or an array of numbers"
+    elif expected is not None and (mismatch := _mismatch(got, np.asarray(expected), rtol, atol)):
+        fault = mismatch
+    elif at_least is not None and not (got.size and np.all(got >= at_least)):
+        fault = f"is {_show(got)}, but should be at least {at_least:g}"
+    elif at_most is not None and not (got.size and np.all(got <= at_most)):
+        fault = f"is {_show(got)}, but should be at most {at_most:g}"
+    else:
+        print(f"Correct: {label} is {_show(got)}.")
+        return
+    print(f"Not yet: {label} {fault}. {hint}".rstrip())
+
+
+def _numbers(answer: ArrayLike) -> np.ndarray | None:
+    try:
+        array = np.asarray(answer)
+    except ValueError:
+        return None
+    return array if array.dtype.kind in "biufc" else None
+
+
+def _mismatch(got: np.ndarray, expected: np.ndarray, rtol: float, atol: float) -> str:
+    if got.shape != expected.shape:
+        return f"is {_show(got)}, of shape {got.shape}, but should have shape {expected.shape}"
+    wrong = ~np.isclose(got, expected, rtol=rtol, atol=atol)
+    if not wrong.any():
+        return ""
+    where = ""
+    if got.size > 6:
+        index = np.argwhere(wrong)[0]
+        got, expected, where = got[tuple(index)], expected[tuple(index)], f" at {index.tolist()}"
+    # Show as many digits as it takes to see the difference.
+    digits = next((n for n in range(4, 17) if _show(got, n) != _show(expected, n)), 17)
+    return f"is {_show(got, digits)}{where}, but should be {_show(expected, digits)}"
+
+
+def _show(value: np.ndarray, digits: int = 4) -> str:
+    def number(entry: Any) -> str:
+        return str(entry) if value.dtype == bool else f"{entry:.{digits}g}"
+
+    text = np.array2string(
+        np.asarray(value), formatter={"all": number}, separator=", ", threshold=6, edgeitems=2
+    )
+    return " ".join(text.split())

@@ -1,0 +1,63 @@
+import importlib.metadata
+import shutil
+import subprocess
+import sys
+import sysconfig
+import tomllib
+import venv
+from pathlib import Path
+
+import pytest
+from packaging.requirements import Requirement
+
+from book._tools import build, references
+from book._tools.pages import ROOT, contents
+
+
+@pytest.fixture(scope="session")
+def site():
+    """The folder of the whole site, built once with warnings as errors."""
+    return build.whole_book()
+
+
+@pytest.fixture(scope="session")
+def targets():
+    return references.targets(contents())
+
+
+@pytest.fixture(scope="session")
+def readers_python(tmp_path_factory):
+    """A Python that has a kernel, the package as pip installs it, and what those two need."""
+    folder = tmp_path_factory.mktemp("reader")
+    source, home = folder / "source", folder / "venv"
+    shutil.copytree(ROOT / "decon", source / "decon", ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("pyproject.toml", "README.md"):
+        shutil.copy(ROOT / name, source)
+    venv.create(home)
+    paths = sysconfig.get_paths("venv", vars={"base": home, "platbase": home})
+    packages = Path(paths["purelib"])
+    install = ["install", "--quiet", "--no-deps", "--no-build-isolation", "--no-index"]
+    subprocess.run([sys.executable, "-m", "pip", *install, "-t", packages, source], check=True)
+
+    # The dependencies are linked from this environment, which takes no time and no network.
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    wanted, seen = [*project["dependencies"], "ipykernel"], set()
+    while wanted:
+        requirement = Requirement(wanted.pop())
+        if requirement.name in seen or (requirement.marker and not requirement.marker.evaluate()):
+            continue
+        seen.add(requirement.name)
+        distribution = importlib.metadata.distribution(requirement.name)
+        wanted += distribution.requires or []
+        for top in {file.parts[0] for file in distribution.files} - {"..", "__pycache__"}:
+            _link(distribution.locate_file(top), packages / top)
+    return shutil.which("python", path=paths["scripts"])
+
+
+def _link(original, link):
+    if link.exists():
+        return
+    try:
+        link.symlink_to(original)
+    except OSError:  # Windows lets only some users make links
+        (shutil.copytree if original.is_dir() else shutil.copy)(original, link)
