@@ -1,0 +1,109 @@
+"""Choosing the time step.
+
+The step follows from the parameters and the clock, never from a measure of error. The kernel's
+jump at 0 would stall an adaptive solver wherever agents meet, and a step shared out of everyone's
+errors would let agents with no link between them affect each other.
+"""
+
+import math
+
+import numpy as np
+
+from decon import checks
+from decon.interactions import steepness
+from decon.loop import Loop
+from decon.stepping import stable_step
+
+LONGEST_STEP = 0.025
+SAFETY = 0.85  # the share of the estimator's stability limit that is used
+RESOLUTION = 0.2  # the step, as a share of the agents' fastest time scale
+
+
+class Pace:
+    """Knows the stability limit of a loop, and how long a step to take at each time."""
+
+    def __init__(self, loop: Loop, dt: float | None, t_end: float) -> None:
+        self._loop, self._dt = loop, dt
+        swarm = loop.swarm
+        self._gain = 0.0 if loop.controller is None else loop.controller.gain
+        self._size, self._slope = (swarm.coupling * swarm.size * s for s in steepness(swarm.kernel))
+        self._estimator_steps: dict[float, float] = {}
+        self._agent_rate = self._rate_of_agents(0.0)
+        self._warming = 0.0
+        if loop.estimator is not None and not loop.state.any() and not loop.smoothing.truncated:
+            self._warming = float(np.abs(loop.estimator.poles([0.0])).max())
+        self._boost = 1 / min(1.0, max(getattr(loop.controller, "floor", 1.0), 0.01))
+
+        if dt is not None and dt > (limit := self.limit()):
+            raise ValueError(
+                f"dt={dt:g} is past the stability limit of {limit:.3g} for these gains and links; "
+                "use a smaller dt, or leave it out to have one chosen."
+            )
+        step = min(self.step(min(t_end, 1.0)), loop.faults.message_interval or np.inf)
+        if t_end / step > checks.MAX_STEPS:
+            remedy = "use a larger dt" if dt else "lower the largest gain"
+            raise ValueError(
+                f"t_end={t_end:g} at dt={step:.3g} takes {t_end / step:.3g} steps, past the limit "
+                f"of {checks.MAX_STEPS:,}; shorten t_end, or {remedy}."
+            )
+        if loop.channel is not None:
+            checks.memory(
+                f"Remembering messages for delay={loop.channel.delay:g}",
+                loop.estimates.nbytes * min(loop.channel.delay, t_end) / step,
+                "use a shorter delay or fewer agents",
+            )
+
+    def limit(self) -> float:
+        """The step past which the loop, linearised about an even swarm, is unstable."""
+        poles = np.array([-(self._gain + self._size / np.pi)])
+        if self._loop.channel is not None:
+            poles = np.append(poles, self._poles(self._loop.channel.links.largest_eigenvalue))
+        return stable_step(poles)
+
+    def step(self, time: float) -> float:
+        """The longest step to take from this time."""
+        if self._dt is not None:
+            return self._dt
+        rate = self._rate_of_agents(time) if self._loop.view.moving else self._agent_rate
+        if self._warming:  # estimates that rise from zero make the first inputs large
+            rate /= max(1 / self._boost, -math.expm1(-self._warming * time))
+        step = min(LONGEST_STEP, RESOLUTION / max(rate, 1e-9), self._step_of_estimator())
+        # The first steps are short, while the fastest modes die out.
+        return step * (0.25 if time < 0.049 else 0.5 if time < 0.099 else 1.0)
+
+    def _rate_of_agents(self, time: float) -> float:
+        """How fast an agent's velocity can change with its position."""
+        loop, view = self._loop, self._loop.view
+        weights = view.basis.weights * view.basis.volume / view.mass
+        view.time = time
+        peak = np.abs(view.target()) @ weights  # bounds the target's peak over its mean
+        interaction = min(self._slope, 2 * self._size * peak) / 2
+        if loop.controller is None:
+            return interaction
+        sharpness = max(peak ** (1 / view.basis.dimension), loop.smoothing.basis.order / 8)
+        return self._gain * sharpness + interaction + np.abs(view.target_rate()) @ weights
+
+    def _step_of_estimator(self) -> float:
+        channel = self._loop.channel
+        if channel is None:
+            return np.inf
+        links = channel.links
+        if channel.network.moving:
+            # Leave room for links yet to form. No eigenvalue exceeds N or twice the largest degree.
+            degree = float(links.degrees.max())
+            eigenvalue = max(min(links.size, max(64, 3 * degree)), 2 * degree * links.weighted)
+        else:
+            eigenvalue = 1.01 * links.largest_eigenvalue
+        if eigenvalue not in self._estimator_steps:
+            poles = self._poles(eigenvalue)
+            # The mean's pole and any ringing must be followed, not just kept stable.
+            followed = max(np.abs(poles[0]).max() / 2, np.abs(poles.imag).max(), 1e-9)
+            step = min(SAFETY * stable_step(poles), RESOLUTION / followed)
+            if channel.delay:
+                step = min(step, max(channel.delay, step) / 5)
+            self._estimator_steps[eigenvalue] = step
+        return self._estimator_steps[eigenvalue]
+
+    def _poles(self, largest_eigenvalue: float) -> checks.Array:
+        assert self._loop.estimator is not None
+        return np.asarray(self._loop.estimator.poles(np.linspace(0, largest_eigenvalue, 33)))

@@ -1,0 +1,47 @@
+"""The integrator: one evaluation a step, second order, and as stable as Euler's method.
+
+It extrapolates the slope to the middle of the step from the present slope and the one two steps
+back: y += dt (5 fₙ - fₙ₋₂)/4. The usual Adams–Bashforth rule, which looks one step back, is stable
+for half as long a step, and Heun's method costs twice as much.
+"""
+
+from collections import deque
+
+import numpy as np
+
+from decon.checks import Array
+
+# The edge of the stable region: the values of pole × dt that give the rule a root of size 1.
+_ROOTS = np.exp(1j * np.linspace(0.02, np.pi - 1e-6, 400))
+_EDGE = 4 * _ROOTS**2 * (_ROOTS - 1) / (5 * _ROOTS**2 - 1)
+
+
+def stable_step(poles: Array) -> float:
+    """The longest step at which no mode with one of these poles grows."""
+    reach = np.interp(np.abs(np.angle(poles)), np.angle(_EDGE), np.abs(_EDGE))
+    fastest = np.max(np.abs(poles) / reach)
+    return 1 / fastest if fastest else np.inf
+
+
+class Stepper:
+    """Advances one array in place."""
+
+    def __init__(self) -> None:
+        self._past: deque[tuple[float, Array]] = deque(maxlen=2)
+
+    def advance(self, state: Array, slope: Array, time: float, dt: float) -> None:
+        """Take one step. The stepper keeps ``slope`` and later overwrites it."""
+        if len(self._past) < 2:
+            state += dt * slope
+        else:
+            then, change = self._past[0]
+            lead = dt / (2 * (time - then))
+            change *= -lead / (1 + lead)
+            change += slope
+            change *= dt * (1 + lead)
+            state += change
+        self._past.append((time, slope))
+
+    def restart(self) -> None:
+        """Forget past slopes, which say nothing of the present after a jump."""
+        self._past.clear()
