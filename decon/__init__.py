@@ -1,5 +1,6 @@
 """Decentralized continuification control: a swarm that steers its own density."""
 
+from decon import paper
 from decon.continuum import ContinuumRun, simulate_continuum
 from decon.controllers import Continuification, MomentMatching
 from decon.densities import kernel_density
@@ -13,6 +14,7 @@ from decon.networks import NearestNeighbors, Proximity
 from decon.results import DivergenceError, Interrupted, Run
 from decon.simulation import simulate
 from decon.swarm import Followers, Swarm
+from decon.sweeps import Sweep, sweep
 from decon.targets import Profile, VonMises
 
 __all__ = [
@@ -32,13 +34,16 @@ __all__ = [
     "Repulsion",
     "Run",
     "Swarm",
+    "Sweep",
     "VonMises",
     "evenly_spaced",
     "kernel_density",
     "leader_target",
     "least_leader_mass",
+    "paper",
     "simulate",
     "simulate_continuum",
+    "sweep",
     "wasserstein",
     "wrap",
 ]

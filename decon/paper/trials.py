@@ -1,0 +1,178 @@
+"""The paper's four trials, as presets whose every parameter can be overridden."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from decon import checks
+from decon.controllers import Continuification
+from decon.estimators import PIConsensus
+from decon.geometry import evenly_spaced
+from decon.interactions import Repulsion
+from decon.networks import NearestNeighbors, Proximity
+from decon.results import Run
+from decon.simulation import simulate
+from decon.swarm import Swarm
+from decon.targets import VonMises
+
+# What each reading changes in the blocks' defaults, which are the paper's values in our reading.
+READINGS: dict[str, dict[str, Any]] = {"ours": {}, "printed": {"coupling": 1, "offset": "printed"}}
+
+CONTROLLER = ("gain", "bandwidth", "drift", "offset", "floor")
+ESTIMATOR = ("alpha", "sigma_p", "sigma_i", "start", "integral", "delay", "delayed")
+SIMULATION = ("t_end", "dt", "faults", "rng", "sample_every", "keep_estimates", "progress")
+
+
+@dataclass(frozen=True)
+class Swing:
+    """The tracking trial's mean: 0 until t = 2, then to π/3, to -π/3 and back to 0 at one speed."""
+
+    speed: float
+
+    def __call__(self, t: float) -> float:
+        travelled = self.speed * (t - 2) / (np.pi / 3)
+        return float(np.interp(travelled, (0, 1, 3, 4), (0, np.pi / 3, -np.pi / 3, 0)))
+
+
+def regulation(strategy: str = "decentralized", reading: str = "ours", **overrides: Any) -> Run:
+    """The regulation trial: 50 evenly spaced agents form two peaks, each talking to 10 neighbours.
+
+    Parameters
+    ----------
+    strategy
+        ``"decentralized"``, or ``"centralized"``, which uses no network and no estimator.
+    reading
+        ``"ours"``, or ``"printed"`` for the equations to the letter, which is the same as
+        ``coupling=1, offset="printed"``.
+    **overrides
+        Any of the keywords below. They take precedence over the reading. A keyword in the last
+        column gives a whole block in place of those before it.
+
+        ========== ==================================================== ==============
+        Block      Its parameters                                       Or all of it
+        ========== ==================================================== ==============
+        start      ``agents`` (N), ``placement`` ("even" or "random")   ``positions``
+        kernel     ``length``                                           ``kernel``
+        swarm      ``coupling``
+        target     ``means``, ``kappa``                                 ``target``
+        controller ``gain``, ``bandwidth``, ``drift``, ``offset``,      ``controller``
+                   ``floor``
+        network    ``k``                                                ``network``
+        estimator  ``alpha``, ``sigma_p``, ``sigma_i``, ``start``,      ``estimator``
+                   ``integral``, ``delay``, ``delayed``
+        run        ``t_end``, ``dt``, ``faults``, ``rng``,
+                   ``sample_every``, ``keep_estimates``, ``progress``
+        ========== ==================================================== ==============
+
+    Examples
+    --------
+    >>> import decon
+    >>> print(decon.paper.regulation().density_error[-1].round(2))
+    0.5
+    >>> decon.paper.regulation("centralized", gain=2, agents=20, t_end=1)
+    <Run: 20 agents, centralized, 21 samples to t=1>
+    """
+    return _trial(strategy, reading, overrides, "means", "k")
+
+
+def tracking(strategy: str = "decentralized", reading: str = "ours", **overrides: Any) -> Run:
+    """The tracking trial: one peak (κ = 1) rests until t = 2, swings to π/3 and -π/3, and returns.
+
+    It takes the arguments of :func:`regulation`, with the peak's ``speed`` (1) for ``means``.
+
+    Examples
+    --------
+    >>> import decon
+    >>> run = decon.paper.tracking(speed=2, drift="feedforward", t_end=3)
+    >>> round(run.target.means(2.25), 3)
+    0.5
+    """
+    return _trial(strategy, reading, overrides, "speed", "k")
+
+
+def proximity(strategy: str = "decentralized", reading: str = "ours", **overrides: Any) -> Run:
+    """The regulation trial with agents linked only while they are close.
+
+    It takes the arguments of :func:`regulation`, with the ``radius`` ε (π/4) for ``k``.
+
+    Examples
+    --------
+    The agents start 0.126 apart, so a shorter radius leaves each of them alone:
+
+    >>> import decon
+    >>> int(decon.paper.proximity(radius=0.1, t_end=0.1).components[0])
+    50
+    """
+    return _trial(strategy, reading, overrides, "means", "radius")
+
+
+def neighbors(k: int = 10, **overrides: Any) -> Run:
+    """The regulation trial with k nearest neighbours. The paper compares k = 5, 10 and 20.
+
+    It takes the keywords of :func:`regulation`.
+
+    Examples
+    --------
+    >>> import decon
+    >>> [len(decon.paper.neighbors(k, t_end=0).links()) for k in (5, 10, 20)]
+    [150, 250, 500]
+    """
+    return regulation(k=k, **overrides)
+
+
+def _trial(strategy: str, reading: str, given: dict[str, Any], motion: str, reach: str) -> Run:
+    """``motion`` and ``reach`` name the keywords that set the target's means and the network."""
+    checks.option("strategy", strategy, ("decentralized", "centralized"))
+    checks.option("reading", reading, tuple(READINGS))
+    blocks = {
+        "positions": ("agents", "placement"),
+        "kernel": ("length",),
+        "target": (motion, "kappa"),
+        "controller": CONTROLLER,
+        "network": (reach,),
+        "estimator": ("network", reach, *ESTIMATOR),
+    }
+    _check_names(given, blocks)
+    values = READINGS[reading] | given
+
+    def chosen(*names: str) -> dict[str, Any]:
+        return {name: values[name] for name in names if name in values}
+
+    shape = chosen("means", "kappa")
+    if motion == "speed":
+        shape = {"means": Swing(checks.number("speed", values.get("speed", 1))), "kappa": 1} | shape
+    network = (NearestNeighbors if reach == "k" else Proximity)(**chosen(reach))
+    parts = {
+        "positions": _start(**chosen("agents", "placement", "rng")),
+        "kernel": Repulsion(**chosen("length")),
+        "target": VonMises(**shape),
+        "controller": Continuification(**chosen(*CONTROLLER)),
+        "estimator": PIConsensus(values.get("network", network), **chosen(*ESTIMATOR)),
+    } | chosen(*blocks)
+    swarm = Swarm(parts["positions"], parts["kernel"], **chosen("coupling"))
+    estimator = parts["estimator"] if strategy == "decentralized" else None
+    return simulate(swarm, parts["target"], parts["controller"], estimator, **chosen(*SIMULATION))
+
+
+def _start(agents: int = 50, placement: str = "even", rng: Any = None) -> checks.Array:
+    checks.option("placement", placement, ("even", "random"))
+    even = evenly_spaced(checks.count("agents", agents))
+    return even if placement == "even" else checks.generator(rng).uniform(-np.pi, np.pi, len(even))
+
+
+def _check_names(given: dict[str, Any], blocks: dict[str, tuple[str, ...]]) -> None:
+    """Refuse a keyword that is unknown, or that another would silently override."""
+    valid = {"strategy", "reading", "coupling", *SIMULATION, *blocks}.union(*blocks.values())
+    for name, value in given.items():
+        if name not in valid:
+            raise TypeError(
+                f"{name}={checks.show(value)} is not a parameter of this trial; "
+                f"choose from {', '.join(sorted(valid))}."
+            )
+        for part in blocks.get(name, ()):
+            if part in given:
+                raise TypeError(
+                    f"{part}={checks.show(given[part])} would have no effect, since {name} is "
+                    "given whole; leave out one of the two."
+                )
