@@ -1,6 +1,7 @@
 """The parameters of an explorer."""
 
 from collections.abc import Callable, Iterable, Mapping
+from math import isclose
 from typing import Any
 
 import numpy as np
@@ -53,7 +54,9 @@ class Slider(Control):
         names = [pi_multiple(each) if pi else _brief(each) for each in numbers]
         if len(set(names)) < len(names):
             names = [number(each) for each in numbers]
-        start = _find(value, numbers, lambda each: np.isclose(each, value or 0, atol=1e-12))
+        start = _find(
+            value, numbers, lambda each: value is not None and isclose(each, value, abs_tol=1e-12)
+        )
         super().__init__(numbers, names, start, label)
 
 
@@ -80,10 +83,10 @@ def _brief(value: float) -> str:
 
 
 def _find(value: Any, values: list[Any], matches: Callable[[Any], Any]) -> int:
-    """The index of a control's first value, which is 0 if none was asked for."""
-    if value is None:
-        return 0
+    """The index of a control's opening value, which is 0 if none was asked for."""
     for index, each in enumerate(values):
         if matches(each):
             return index
+    if value is None:
+        return 0
     raise ValueError(f"value={value!r} must be one of the control's values, {values}")

@@ -14,12 +14,12 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-import decon
 from decon.explorers import assets, static
 from decon.explorers.controls import Control
 from decon.explorers.packing import Spec, pack
 from decon.explorers.panels import Plot, Scene
 from decon.explorers.swarm import swarm_view
+from decon.results import DivergenceError, Run
 
 MAX_BYTES = 3_000_000
 MAX_SETTINGS = 2_000
@@ -55,6 +55,11 @@ def explore(
     return Explorer(function, controls, alt, caption, autoplay)
 
 
+def _message(text: object) -> Spec:
+    """A scene that holds only an alert."""
+    return {"panels": [], "time": [], "agents": [], "note": "", "alert": str(text)}
+
+
 @dataclass(frozen=True, repr=False)
 class Explorer:
     """What `explore` returns. As the last line of a cell, it shows itself."""
@@ -82,12 +87,16 @@ class Explorer:
             warnings.simplefilter("always", UserWarning)
             try:
                 scene = self.function(**(opening | setting))
-            except decon.DivergenceError as error:
-                scene, problems = swarm_view(error.run), [error]
+            except DivergenceError as error:
+                problems = [str(error).partition(" This error's .run")[0]]  # of no use on a page
+                run = getattr(error, "run", None)
+                if not isinstance(run, Run) or len(run.time) < 2:
+                    return _message(problems[0])
+                scene = swarm_view(run)
             except ValueError as error:
                 if not setting:
                     raise
-                return {"panels": [], "time": [], "agents": [], "note": "", "alert": str(error)}
+                return _message(error)
         if not isinstance(scene, Scene | Plot):
             raise TypeError(f"an explorer's function must return a Scene or a panel, got {scene!r}")
         messages = map(str, problems + [warning.message for warning in caught])

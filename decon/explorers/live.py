@@ -62,7 +62,7 @@ def _input(control: Control, label: str) -> Any:
     low, high, value = control.values[0], control.values[-1], control.values[control.start]
     if isinstance(value, int):
         return ipywidgets.IntSlider(value, min=low, max=high, **look)
-    look["readout_format"] = ".3~g"
+    look["readout_format"] = ".3g"
     if low > 0 and _unevenness(np.log(values)) < _unevenness(values):
         low, high = np.log10([low, high])
         return ipywidgets.FloatLogSlider(value, min=low, max=high, step=(high - low) / 100, **look)

@@ -16,9 +16,9 @@ Limits = tuple[float | None, float | None]
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
-def number(value: float) -> str:
+def number(value: float, digits: int = 6) -> str:
     """Write a number briefly, with a true minus sign."""
-    return f"{value + 0.0:.6g}".replace("-", "−")
+    return f"{value + 0.0:.{digits}g}".replace("-", "−")
 
 
 def pi_multiple(value: float) -> str:
@@ -96,7 +96,7 @@ class Axis:
         else:
             ends = (10**low, 10**high) if self.log else (low, high)
             values = np.array(MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(*ends))
-        return [(float(self.scaled(value)), number(value)) for value in values]
+        return [(float(self.scaled(value)), number(value, 12)) for value in values]
 
 
 def colour_scale(

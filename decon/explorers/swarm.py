@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from itertools import cycle
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 
@@ -11,9 +11,8 @@ from decon.explorers.marks import Agents, Density, Line, Mark
 from decon.explorers.panels import Heatmap, Plot, Ring, Scene
 from decon.explorers.scales import Limits
 from decon.plots.style import BLUE, GREEN, INK, ORANGE, PURPLE, RED, SKY
-
-if TYPE_CHECKING:
-    from decon import Run
+from decon.results import Run
+from decon.targets import as_target
 
 MAX_LINKS = 2500  # past this, only the links of the agents on offer are drawn
 MAX_FOLLOWERS = 120  # drawn as dots; their density counts them all
@@ -21,22 +20,22 @@ TORUS_CELLS = 20
 
 # Each measure's attribute of a run, and its name on an axis.
 _MEASURES = {
-    "paper": ("density_error", "error (share of its peak)"),
+    "paper": ("density_error", "error / its peak"),
     "norm": ("error_norm", "density error ‖e‖₂"),
-    "wasserstein": ("wasserstein", "Wasserstein distance"),
+    "wasserstein": ("wasserstein", "Wasserstein W₁"),
 }
 
 
 def swarm_view(
-    run: "Run",
+    run: Run,
     *,
     measure: str = "paper",
-    compare: Mapping[str, "Run"] | None = None,
+    compare: Mapping[str, Run] | None = None,
     curves: Sequence[Mark] = (),
     error_lim: Limits | None = None,
     error_log: bool = False,
     density_max: float | None = None,
-    follower_target: Callable[[np.ndarray], np.ndarray] | None = None,
+    follower_target: Any = None,
     note: str = "",
     at: float | None = None,
     frames: int | None = None,
@@ -46,7 +45,7 @@ def swarm_view(
 
     ``measure`` is ``"paper"`` (the density and estimation errors), ``"norm"`` or
     ``"wasserstein"``. ``compare`` adds that measure of other runs, by name, and ``curves`` adds
-    any marks against time. ``follower_target`` gives the followers' target density at any angles.
+    any marks against time. ``follower_target`` is the followers' own target, if there are any.
     ``agents`` is the most agents whose estimates the reader may choose from, and ``frames`` the
     most time samples kept; both are smaller by default for a large swarm.
     """
@@ -63,13 +62,13 @@ def swarm_view(
         label="agents" if run.followers is None else "leaders",
         choosable=True,
     )
+    if measure not in _MEASURES:
+        raise ValueError(f"measure must be one of {list(_MEASURES)}, got {measure!r}")
     if torus:
         panels = _torus_panels(run, swarm, offered, density_max)
     else:
         panels = _ring_panels(run, swarm, offered, density_max, follower_target)
 
-    if measure not in _MEASURES:
-        raise ValueError(f"measure must be one of {list(_MEASURES)}, got {measure!r}")
     attribute, name = _MEASURES[measure]
     others = zip((compare or {}).items(), cycle([RED if colour == BLUE else BLUE, PURPLE, ORANGE]))
     lines = [
@@ -101,7 +100,7 @@ def _spread(count: int, most: int) -> np.ndarray:
     return np.arange(most) * count // most
 
 
-def _links(run: "Run", offered: np.ndarray) -> Callable[[int], np.ndarray]:
+def _links(run: Run, offered: np.ndarray) -> Callable[[int], np.ndarray]:
     crowded = max(len(run.links(sample)) for sample in (0, len(run.time) - 1)) > MAX_LINKS
 
     def links(sample: int) -> np.ndarray:
@@ -112,39 +111,41 @@ def _links(run: "Run", offered: np.ndarray) -> Callable[[int], np.ndarray]:
 
 
 def _ring_panels(
-    run: "Run",
+    run: Run,
     swarm: Agents,
     offered: np.ndarray,
     top: float | None,
-    follower_target: Callable[[np.ndarray], np.ndarray] | None,
+    follower_target: Any,
 ) -> list[Plot]:
     x = np.linspace(-np.pi, np.pi, 181)
-    top = top or 1.2 * max(run.density(x).max(), run.target_density(x).max())
+    top = top or 1.12 * max(run.density(x).max(), run.target_density(x).max())
     curves = [
-        Density(run.density_modes, label="density", colour=swarm.colour, fill=True),
+        Density(run.density_modes, label="density", colour=swarm.colour, fill=True, width=3),
         Density(run.target_modes, label="target", colour=INK, dashed=True, width=1.5),
     ]
     if offered.size:
         estimates = run.estimate_modes[:, offered]
-        curves.append(Density(estimates, label="the chosen agent's estimate", colour=GREEN))
+        curves.append(Density(estimates, label="agent's estimate", colour=GREEN, width=1.6))
 
     def plot(*marks: Mark, ylabel: str, ylim: Limits) -> Plot:
         return Plot(*marks, xlabel="position x", ylabel=ylabel, ylim=ylim, xpi=True)
 
-    dots, plots = [swarm], [plot(*curves, ylabel="density ρ", ylim=(0, top))]
+    rug = replace(swarm, links=None, label="")
+    dots, plots = [swarm], [plot(*curves, rug, ylabel="density ρ", ylim=(0, top))]
     if run.followers is not None:
         few = run.followers[:, _spread(run.followers.shape[1], MAX_FOLLOWERS)]
         dots.insert(0, Agents(few, label="followers", colour=SKY, radius=0.8, size=2.4))
         modes = np.stack([np.exp(-1j * m * run.followers).sum(axis=1) for m in range(7)], axis=1)
         crowd: list[Mark] = [Density(modes, label="followers", colour=SKY, fill=True)]
         if follower_target is not None:
-            crowd.append(Line(x, follower_target(x), label="their target", colour=INK, dashed=True))
+            goal = run.followers.shape[1] * as_target(follower_target, 1).density(x, 0)
+            crowd.append(Line(x, goal, label="their target", colour=INK, dashed=True, width=1.5))
         plots.append(plot(*crowd, ylabel="followers' density", ylim=(0, None)))
     wrapped = [replace(curve, label="") for curve in curves]
     return [Ring(*wrapped, *dots, ylim=(0, top)), *plots]
 
 
-def _torus_panels(run: "Run", swarm: Agents, offered: np.ndarray, top: float | None) -> list[Plot]:
+def _torus_panels(run: Run, swarm: Agents, offered: np.ndarray, top: float | None) -> list[Plot]:
     def grid(cells: int) -> np.ndarray:
         centres = 2 * np.pi * (np.arange(cells) + 0.5) / cells - np.pi
         return np.stack(np.meshgrid(centres, centres), axis=-1).reshape(-1, 2)
@@ -164,6 +165,6 @@ def _torus_panels(run: "Run", swarm: Agents, offered: np.ndarray, top: float | N
     ]
     if offered.size:
         estimates = np.array([run.estimates(points, s)[offered] for s in range(len(run.time))])
-        name = "the chosen agent's estimate"
+        name = "agent's estimate"
         panels.append(heatmap(estimates.reshape(-1, offered.size, *shape), name=name))
     return panels

@@ -63,7 +63,7 @@ function ringFrame(pen, panel, width, height, theme) {
   const [cx, cy] = [width / 2, height / 2];
   const outer = Math.min(cx, cy) - 18;
   const curves = panel.marks.some((mark) => mark.kind !== "agents");
-  const unit = curves ? 0.6 * outer : outer - 8;
+  const unit = curves ? 0.62 * outer : outer - 8;
   const base = unit + 9;
   const polar = (angle, r) => [cx + r * Math.cos(angle), cy - r * Math.sin(angle)];
   const [low, high] = panel.y.limits;

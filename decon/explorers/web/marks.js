@@ -123,7 +123,7 @@ const painters = {
     if (!points[chosen]) return;
     frame.choices = points;
     pen.globalAlpha = 0.25;
-    dot(pen, points[chosen], size + 7, theme.chosen, theme.chosen);
+    dot(pen, points[chosen], size + 7 * frame.zoom, theme.chosen, theme.chosen);
     pen.globalAlpha = 1;
     dot(pen, points[chosen], size + 2, alive?.[chosen] === 0 ? theme.muted : theme.chosen, edge);
   },

@@ -9,6 +9,10 @@ function legendEntries(marks, theme) {
       swatch.style.opacity = Math.max(mark.opacity, 0.35);
       entries.push(element("span", {}, swatch, mark.label));
     }
+    if (mark.label && mark.choosable && mark.links) {
+      const swatch = element("i", { class: "dx-agents", style: "color: var(--dx-chosen)" });
+      entries.push(element("span", {}, swatch, "chosen agent (click another)"));
+    }
     if (mark.scale) {
       const bar = element("i", { class: "dx-scale" });
       bar.style.background = `linear-gradient(to right, ${mark.scale.stops})`;
