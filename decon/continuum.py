@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import fft
 from scipy.integrate import solve_ivp
 
 from decon import checks, interactions
@@ -118,7 +117,8 @@ def simulate_continuum(
     order = max(DEFAULT_ORDER[dimension], start.basis.order, goal.basis.order)
     order = order if modes is None else checks.count("modes", modes)
     check_order(f"modes={order}", order, dimension, "use fewer modes")
-    basis, side = Basis(order, dimension), fft.next_fast_len(3 * order + 1, real=True)
+    basis = Basis(order, dimension)
+    side = basis.product_side
     checks.memory(
         f"Solving to t_end={t_end:g} with modes={order} and sample_every={sample_every:g}",
         16.0 * basis.size * (4 * t_end / sample_every + 4 * side**dimension),

@@ -13,9 +13,10 @@ from numpy.typing import ArrayLike
 from scipy import fft
 
 from decon.checks import Array
-from decon.geometry import SPACES, TURN, as_queries
+from decon.geometry import SPACES, TURN, as_queries, grid
 
 MAX_ORDER = {1: 4096, 2: 48}
+FEW_MODES = 200
 NEGLIGIBLE = 1e-7  # modes below this share of the mass are left out
 
 
@@ -126,9 +127,27 @@ class Basis:
 
     def transport(self, modes: Array, response: Array) -> Array:
         """The series of ∇·(ρV), where ρ has these modes and V has ``response`` times them."""
-        side = fft.next_fast_len(3 * self.order + 1, real=True)  # wide enough not to alias
-        density = modes[..., None, :]
-        return self.divergence(self.to_grid(density, side) * self.to_grid(density * response, side))
+        if self.size > FEW_MODES:
+            density, side = modes[..., None, :], self.product_side
+            flux = self.to_grid(density, side) * self.to_grid(density * response, side)
+            return self.divergence(flux)
+        # For a short series, one matrix product beats an FFT for each agent several times over.
+        synthesis, analysis = self._matrices
+        density, total = modes.view(float) @ synthesis, np.zeros_like(modes)
+        for k, component in zip(self.k.T, response, strict=True):
+            flux = density * ((modes * component).view(float) @ synthesis)
+            total += 1j * k * (flux @ analysis).view(complex)
+        return total
+
+    @cached_property
+    def product_side(self) -> int:
+        """The side of a grid on which a product of two series does not alias into these modes."""
+        return fft.next_fast_len(3 * self.order + 1, real=True)
+
+    @cached_property
+    def _matrices(self) -> tuple[Array, Array]:
+        waves = self.waves(grid(3 * self.order + 1, self.dimension))
+        return self.reader(waves), waves.view(float) * self.volume / len(waves)
 
     @cached_property
     def _signs(self) -> Array:

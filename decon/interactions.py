@@ -4,6 +4,7 @@ A kernel f is an odd function of the gap between two agents: the velocity that o
 On the torus it acts along the shortest line between them, and not at all beyond a distance of π.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
@@ -21,6 +22,8 @@ from decon.geometry import TURN, wrap
 Kernel = Callable[[Array], Any]
 
 TOUCHING = 1e-12  # agents closer than this coincide, and f(0) = 0
+_MIRROR = np.array([[1.0], [-1.0]])
+_FAR = np.array([-np.inf])
 
 
 class Exponentials:
@@ -38,11 +41,12 @@ class Exponentials:
 
     def profile(self, distance: Array) -> Array:
         """The kernel at distances from 0 to π."""
-        total = np.zeros_like(distance)
-        for strength, length in self.terms:
-            decay = np.exp(-distance / length) * np.expm1((2 * distance - TURN) / length)
-            total += decay * (strength / np.expm1(-TURN / length))
-        return total
+        first, *rest = (
+            (np.exp((distance - TURN) / length) - np.exp(distance / -length))
+            * (strength / np.expm1(-TURN / length))
+            for strength, length in self.terms
+        )
+        return sum(rest, first)
 
 
 @dataclass(frozen=True)
@@ -148,43 +152,51 @@ def _profile(kernel: Kernel, distance: Array) -> Array:
 def pairwise(kernel: Kernel, x: Array, sources: Array) -> Array:
     """Σⱼ f(xᵢ - sourcesⱼ) for each i. All positions are wrapped already."""
     if x.ndim == 1 and isinstance(kernel, Exponentials):
-        ordered = np.sort(sources)
-        behind = ordered.searchsorted(x - TOUCHING)
-        ahead = len(ordered) - ordered.searchsorted(x + TOUCHING)
-        first, *rest = (
-            strength * _exponential_sum(x / length, ordered / length, behind, ahead, TURN / length)
-            for strength, length in kernel.terms
-        )
-        return sum(rest, first)
+        total = 0.0
+        for strength, length in kernel.terms:
+            total = total + strength * _exponential_sum(x, sources, length)
+        return np.asarray(total)
+    return _direct_sum(kernel, x, sources)
 
-    total = np.empty((len(x), x.ndim))
-    here, there = x.reshape(len(x), -1).T, np.ascontiguousarray(sources.reshape(len(sources), -1).T)
-    rows = max(1, 2**13 // len(sources))  # a few rows at a time stay in the cache
-    for start in range(0, len(x), rows):
-        gaps = here[:, start : start + rows, None] - there[:, None, :]
-        gaps -= TURN * np.rint(gaps / TURN)
-        distance = np.sqrt(np.einsum("dij,dij->ij", gaps, gaps))
+
+def _direct_sum(kernel: Kernel, x: Array, sources: Array) -> Array:
+    """Every pair in turn, a few rows at a time so that they stay in the cache."""
+    here, there = (np.ascontiguousarray(p.reshape(len(p), -1).T) / TURN for p in (x, sources))
+    total, start = np.zeros_like(here), 0
+    while start < len(x):
+        # Within one group each pair is met once, and pushes its two agents opposite ways.
+        first = start if sources is x else 0
+        stop = start + max(1, 6000 // (len(sources) - first))
+        gaps = here[:, start:stop, None] - there[:, None, first:]
+        gaps -= np.rint(gaps)
+        distance = TURN * np.sqrt((gaps * gaps).sum(axis=0))
         felt = (distance > TOUCHING) & (distance < np.pi - TOUCHING)
-        distance = np.clip(distance, TOUCHING, np.pi)
-        pull = _profile(kernel, distance) * felt / distance
-        total[start : start + rows] = np.einsum("dij,ij->id", gaps, pull)
-    return total.reshape(x.shape)
+        distance.clip(TOUCHING, np.pi, out=distance)
+        gaps *= _profile(kernel, distance) * felt / distance
+        total[:, start:stop] += gaps.sum(axis=2)
+        if sources is x:
+            total[:, stop:] -= gaps[:, :, stop - start :].sum(axis=1)
+        start = stop
+    return TURN * total.T.reshape(x.shape)
 
 
-def _exponential_sum(x: Array, ordered: Array, behind: Array, ahead: Array, turn: float) -> Array:
-    """The repulsion from sorted sources by two running sums; lengths are in units of its range.
+def _exponential_sum(x: Array, sources: Array, length: float) -> Array:
+    """The repulsion by two running sums, one from each side: the second row mirrors the ring.
 
-    exp(-(x - s)) factors into exp(s) exp(-x), so the sum over the sources behind x is a running
-    sum of exp(s). It is kept as a logarithm, which cannot overflow however short the range.
+    exp(-(x - s)/L) factors into exp(s/L) exp(-x/L), so the push from the sources behind x is a
+    running sum over the sorted sources. Kept as a logarithm, it cannot overflow at any range.
     """
-    sums = np.empty((2, len(ordered) + 1))
-    sums[:, 0] = -np.inf
-    sums[0, 1:] = ordered
-    sums[1, 1:] = -ordered[::-1]
-    forward, backward = np.logaddexp.accumulate(sums, axis=1)
-    direct = np.exp(forward[behind] - x) - np.exp(backward[ahead] + x)
-    images = np.exp(forward[-1] - turn - x) - np.exp(backward[-1] - turn + x)
-    return direct - images / np.expm1(-turn)
+    mirror = _MIRROR / length
+    here, there = mirror * x, mirror * np.concatenate([_FAR, sources])
+    there[1, 0] = -np.inf
+    there.sort()
+    sums = np.logaddexp.accumulate(there, axis=1)
+    nearly = here - TOUCHING / length
+    direct = np.array([sums[side][there[side, 1:].searchsorted(nearly[side])] for side in (0, 1)])
+    # Every source also pushes from each earlier turn of the ring, which is a geometric series.
+    turns = -TURN / length - math.log(-math.expm1(-TURN / length))
+    push = np.exp(direct - here) + np.exp(sums[:, -1:] + turns - here)
+    return push[0] - push[1]
 
 
 @lru_cache(maxsize=1)

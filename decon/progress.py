@@ -2,11 +2,16 @@
 
 import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from time import monotonic
 
 from decon import checks
 
 PATIENCE = 2.0  # seconds before a bar that nobody asked for appears
+
+_silenced = ContextVar("silenced", default=False)
 
 
 class Progress:
@@ -19,8 +24,19 @@ class Progress:
         checks.option("progress", wanted, (None, True, False))
         self._label, self._shown, self._start = label, False, monotonic()
         self._next = self._start + (0 if wanted else PATIENCE)
-        if not wanted and (wanted is not None or os.environ.get("DECON_PROGRESS") == "0"):
+        quiet = _silenced.get() or os.environ.get("DECON_PROGRESS") == "0"
+        if not wanted and (wanted is not None or quiet):
             self._next = float("inf")
+
+    @staticmethod
+    @contextmanager
+    def silenced() -> Iterator[None]:
+        """Keep unasked bars from appearing, while an outer one has the line."""
+        token = _silenced.set(True)
+        try:
+            yield
+        finally:
+            _silenced.reset(token)
 
     def update(self, fraction: float) -> None:
         """Report that this fraction of the work is done."""

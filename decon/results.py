@@ -176,7 +176,7 @@ class Run:
 
     def plot(self) -> "Figure":
         """Draw the agents, the densities and the errors, and return the figure."""
-        from decon.plots import plot_run  # matplotlib loads only when a figure is wanted
+        from decon.plots.runs import plot_run  # matplotlib loads only when a figure is wanted
 
         return plot_run(self)
 
