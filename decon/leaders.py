@@ -15,18 +15,24 @@ from decon.targets import Profile, as_target
 
 POINTS = 4096
 BASIS = Basis(POINTS // 4)
+UNRESOLVED = 1e-3  # the share of the solution that the upper half of the modes may hold
 
 
 def _ripple(target: Any, diffusion: float, kernel: Kernel) -> Array:
     """The leaders' density less its mean, on a grid: the solution of f∗ρᴸ = D (log ρ̄)ₓ."""
+    if diffusion == 0:
+        raise ValueError(
+            "diffusion=0 leaves nothing for the leaders to balance, so followers would stay where "
+            "they start; give a diffusion above 0."
+        )
     goal = as_target(target, 1)
     if goal.moving:
         raise ValueError("target moves, but followers are held at rest only; give a static target.")
     values = goal.density(grid(POINTS))
-    if values.min() <= 0:
+    if values.min() < np.finfo(float).tiny:
         raise ValueError(
-            "target is 0 in places, and no finite push keeps diffusing followers out of a region; "
-            "add a small constant to it."
+            "target is 0 in places, or rounds to 0, and no finite push keeps diffusing followers "
+            "out of a region; add a small constant to it."
         )
     logarithm = BASIS.from_grid(np.log(values))
     needed = np.abs(logarithm) > NEGLIGIBLE * 1e-3
@@ -38,7 +44,13 @@ def _ripple(target: Any, diffusion: float, kernel: Kernel) -> Array:
             "use one that has them all, such as decon.Repulsion(numpy.pi)."
         )
     drift = diffusion * 1j * BASIS.k[:, 0] * logarithm
-    return BASIS.to_grid(np.divide(drift, response, out=0 * drift, where=needed), POINTS)
+    modes = np.divide(drift, response, out=0 * drift, where=needed)
+    if np.abs(modes[BASIS.order // 2 :]).sum() > UNRESOLVED * np.abs(modes).sum():
+        raise ValueError(
+            "target has a jump, a corner or a very sharp bend, which no smooth density of leaders "
+            "can hold; use a smooth one, such as a decon.VonMises mixture."
+        )
+    return BASIS.to_grid(modes, POINTS)
 
 
 def least_leader_mass(
