@@ -1,7 +1,6 @@
 """A function and its controls, shown live under a kernel and from stored runs on the site."""
 
 import inspect
-import io
 import itertools
 import math
 import os
@@ -9,6 +8,7 @@ import warnings
 from base64 import b64encode
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from html import escape
 from typing import Any
 
@@ -115,17 +115,16 @@ class Explorer:
                 f"the controls have {count} settings and the limit is {MAX_SETTINGS}: "
                 "give them fewer values"
             )
-        picture = io.BytesIO()
-        self.figure().savefig(picture, format="png", dpi=120)
+        picture = static.png(self.figure())
         controls = [control.describe(name) for name, control in self.controls.items()]
-        scenes = [self.describe(**setting) for setting in self.settings()]
+        scenes = [partial(self.describe, **setting) for setting in self.settings()]
         packet = pack({"controls": controls, "scenes": scenes, **self._options()})
         opening = ", ".join(f"{c['label']}: {c['names'][c['start']]}" for c in controls)
         markup = (
             '<figure class="decon-explorer tex2jax_ignore mathjax_ignore">'
             f"<style>{assets.style()}</style>"
             f'<div class="dx-static"><img alt="{escape(self.alt)}" '
-            f'src="data:image/png;base64,{b64encode(picture.getvalue()).decode()}">'
+            f'src="data:image/png;base64,{b64encode(picture).decode()}">'
             f"<p>{escape(opening)}</p></div>"
             f'<script type="text/plain" class="dx-packet">{b64encode(packet).decode()}</script>'
             f'<script type="module">{assets.script("baked")}</script>'

@@ -35,11 +35,16 @@ def step_for(span: float, levels: int) -> float:
 
 
 def pack(document: Any) -> bytes:
-    """Serialise JSON-like data that holds `Samples`."""
+    """Serialise JSON-like data that holds `Samples`.
+
+    A function in the data stands for what it returns, so that scenes need not all exist at once.
+    """
     offsets: dict[bytes, int] = {}
     body = bytearray()
 
-    def store(samples: Samples) -> Spec:
+    def store(samples: Any) -> Spec:
+        if callable(samples):
+            return samples()
         whole = np.clip(np.rint(samples.values / samples.step), 1 - GAP, GAP - 1)
         residue, axes = _difference(np.nan_to_num(whole, nan=GAP).astype(np.int64))
         data = _varints(residue.ravel(order="F"))

@@ -1,5 +1,6 @@
 """A scene as a matplotlib figure, for print and for browsers without JavaScript."""
 
+import io
 import textwrap
 from typing import Any
 
@@ -9,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
+from PIL import Image
 
 from decon.explorers.marks import series
 from decon.explorers.packing import Samples, Spec
@@ -49,6 +51,14 @@ def draw(scene: Spec) -> Figure:
                 axes.axvline(time[frame], color=GREY, linewidth=1)
             _finish(axes, panel)
     return figure
+
+
+def png(figure: Figure) -> bytes:
+    """A figure as a PNG of 256 colours, which is a fraction of the size of a full-colour one."""
+    full, small = io.BytesIO(), io.BytesIO()
+    figure.savefig(full, format="png", dpi=130)
+    Image.open(full).convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE).save(small, "png")
+    return small.getvalue()
 
 
 def _mosaic(count: int, layout: str) -> Any:
@@ -128,7 +138,14 @@ def _draw_agents(axes: Axes, panel: Spec, mark: Spec) -> None:
         ends = points[links]
         if not ring:  # leave out links that cross the edge of the torus
             ends = ends[np.abs(ends[:, 0] - ends[:, 1]).max(axis=1) < np.pi]
-        axes.add_collection(LineCollection(list(ends), colors=GREY, linewidths=0.4, alpha=0.5))
+        curves = list(ends)
+        if ring:  # bow towards the centre, as marks.js does
+            a, b = ends.transpose(1, 0, 2)[:, :, None]
+            keep = 1 - np.minimum(0.62, 0.85 * np.linalg.norm(b - a, axis=-1, keepdims=True))
+            s = np.linspace(0, 1, 12)[:, None]
+            curves = list((1 - s) ** 2 * a + s * (1 - s) * keep * (a + b) + s**2 * b)
+        alpha = float(np.clip(100 / max(len(curves), 1), 0.1, 0.8))
+        axes.add_collection(LineCollection(curves, colors=GREY, linewidths=0.6, alpha=alpha))
     alive = mark.get("alive", np.ones_like(x)) > 0
     area = (2 * mark["size"] * POINTS_PER_PIXEL) ** 2
     paint = {"color": mark["colour"]}
@@ -137,9 +154,8 @@ def _draw_agents(axes: Axes, panel: Spec, mark: Spec) -> None:
     elif "groups" in mark:
         paint = {"color": [mark["palette"][int(group)] for group in mark["groups"][alive]]}
     paint |= {"alpha": mark["opacity"], "label": mark["label"], "zorder": 3}
-    dots = axes.scatter(
-        points[alive, 0], points[alive, 1], area, edgecolors="white", linewidths=0.4, **paint
-    )
+    paint |= {"edgecolors": "black" if "y" in mark else "white", "linewidths": mark["size"] / 10}
+    dots = axes.scatter(points[alive, 0], points[alive, 1], area, **paint)
     if "values" in mark:
         axes.figure.colorbar(dots, label=mark["scale"]["label"], shrink=0.7)
     axes.plot(*points[~alive].T, "x", color=GREY, markersize=5)
@@ -152,7 +168,9 @@ def _finish(axes: Axes, panel: Spec) -> None:
     if panel["shape"] == "ring":
         angle = np.linspace(-np.pi, np.pi, 181)
         axes.plot(np.cos(angle), np.sin(angle), color=GREY, linewidth=0.6, zorder=0)
-        reach = 1.1 if all(mark["kind"] == "agents" for mark in panel["marks"]) else 1.72
+        reach = 1.2 if all(mark["kind"] == "agents" for mark in panel["marks"]) else 1.8
+        for text, x, y in (("0", 1, 0), ("π/2", 0, 1), ("±π", -1, 0), ("−π/2", 0, -1)):
+            axes.text(0.98 * reach * x, 0.98 * reach * y, text, ha="center", va="center", size=8)
         axes.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
         axes.set_axis_off()
     else:

@@ -120,12 +120,12 @@ def _ring_panels(
     x = np.linspace(-np.pi, np.pi, 181)
     top = top or 1.12 * max(run.density(x).max(), run.target_density(x).max())
     curves = [
-        Density(run.density_modes, label="density", colour=swarm.colour, fill=True, width=3),
+        Density(run.density_modes, label="density", colour=swarm.colour, fill=True),
         Density(run.target_modes, label="target", colour=INK, dashed=True, width=1.5),
     ]
     if offered.size:
         estimates = run.estimate_modes[:, offered]
-        curves.append(Density(estimates, label="agent's estimate", colour=GREEN, width=1.6))
+        curves.insert(1, Density(estimates, label="agent's estimate", colour=GREEN, width=2.2))
 
     def plot(*marks: Mark, ylabel: str, ylim: Limits) -> Plot:
         return Plot(*marks, xlabel="position x", ylabel=ylabel, ylim=ylim, xpi=True)
@@ -134,7 +134,7 @@ def _ring_panels(
     dots, plots = [swarm], [plot(*curves, rug, ylabel="density ρ", ylim=(0, top))]
     if run.followers is not None:
         few = run.followers[:, _spread(run.followers.shape[1], MAX_FOLLOWERS)]
-        dots.insert(0, Agents(few, label="followers", colour=SKY, radius=0.8, size=2.4))
+        dots.append(Agents(few, label="followers", colour=SKY, radius=0.85, size=2.4))
         modes = np.stack([np.exp(-1j * m * run.followers).sum(axis=1) for m in range(7)], axis=1)
         crowd: list[Mark] = [Density(modes, label="followers", colour=SKY, fill=True)]
         if follower_target is not None:

@@ -30,7 +30,8 @@ MAGENTA = "#ff00ff"
 
 # The centre of the magenta pixels, as shares of the canvas's width and height.
 FIND_MAGENTA = """canvas => {
-    const {data, width, height} = canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height);
+    const {width, height} = canvas;
+    const {data} = canvas.getContext('2d').getImageData(0, 0, width, height);
     let [x, y, n] = [0, 0, 0];
     for (let i = 0; i < data.length / 4; i++) {
         if (data[4 * i] > 240 && data[4 * i + 1] < 20 && data[4 * i + 2] > 240) {
@@ -98,7 +99,8 @@ def test_the_curves_drawn_are_those_of_a_fresh_simulation(visit, swarm):
         """stored.scenes.map(({panels: [ring, plot]}) => {
             const now = {frame: 7, agent: 11};
             return {
-                curves: plot.marks.map(m => [...series(sample(m.modes.read(), now))[1]]),
+                curves: plot.marks.filter(mark => mark.modes)
+                    .map(mark => [...series(sample(mark.modes.read(), now))[1]]),
                 positions: [...sample(ring.marks.at(-1).x.read(), now, true)],
                 top: plot.y.limits[1],
             };
@@ -108,8 +110,8 @@ def test_the_curves_drawn_are_those_of_a_fresh_simulation(visit, swarm):
     x = np.linspace(-np.pi, np.pi, 181)
     for scene, setting in zip(scenes, itertools.product([0.5, 1, 2], [False, True]), strict=True):
         run = ring_run(*setting)
-        fresh = [run.density(x)[7], run.target_density(x)[7]]
-        fresh += [run.estimates(x, 7)[11]] if run.estimator else []
+        estimate = [run.estimates(x, 7)[11]] if run.estimator else []
+        fresh = [run.density(x)[7], *estimate, run.target_density(x)[7]]
         np.testing.assert_allclose(scene["curves"], fresh, rtol=0, atol=scene["top"] / 150)
         np.testing.assert_allclose(scene["positions"], run.positions[7], atol=2 * np.pi / 4096)
 

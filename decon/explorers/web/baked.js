@@ -41,7 +41,9 @@ async function mount(store) {
   form.addEventListener("submit", (event) => event.preventDefault());
   root.querySelector(".dx-static").after(form, viewer.node);
   // The site's theme turns the page on an arrow key unless the key stops here.
-  root.addEventListener("keydown", (event) => event.key.startsWith("Arrow") && event.stopPropagation());
+  root.addEventListener("keydown", (event) => {
+    if (event.key.startsWith("Arrow")) event.stopPropagation();
+  });
   show();
 }
 

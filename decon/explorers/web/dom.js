@@ -17,6 +17,7 @@ function slider(label, attributes, onInput) {
     node: element("label", { class: "dx-slider" }, element("span", {}, label), input, readout),
     set(value, text) {
       input.value = value;
+      input.style.setProperty("--dx-filled", `${(100 * value) / Math.max(input.max, 1)}%`);
       input.setAttribute("aria-valuetext", text);
       readout.textContent = text;
     },

@@ -19,10 +19,11 @@ function axesFrame(pen, panel, width, height, theme) {
   const widest = Math.max(22, ...panel.y.ticks.map(([, text]) => pen.measureText(text).width));
   let left = Math.ceil(widest) + (panel.y.label ? 28 : 10);
   let right = width - 14;
-  const [top, bottom] = [8, height - (panel.x.label ? 38 : 22)];
+  let [top, bottom] = [8, height - (panel.x.label ? 38 : 22)];
   if (panel.shape === "square") {
-    const spare = Math.max(0, right - left - (bottom - top)) / 2;
-    [left, right] = [left + spare, right - spare];
+    const side = Math.min(right - left, bottom - top);
+    left = (left + right - side) / 2;
+    [right, top] = [left + side, bottom - side];
   }
   const along = ([low, high], from, to) => (v) => from + ((v - low) / (high - low)) * (to - from);
   const x = along(panel.x.limits, left, right);

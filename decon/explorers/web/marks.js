@@ -105,37 +105,44 @@ const painters = {
     const values = mark.values && sample(mark.values, now);
     const points = Array.from(x, (angle, i) => frame.agent(angle, y?.[i], mark.radius));
     const chosen = mark.choosable ? now.chosen : undefined;
-    const neighbours = mark.links ? paintLinks(pen, frame, mark, points, chosen, held) : new Set();
     const size = mark.size * frame.zoom;
-    const edge = y ? "#000000a0" : theme.paper;
+    const edge = y ? "#000000a0" : values ? theme.muted : size > 2.5 ? theme.paper : "transparent";
+    if (mark.links) paintLinks(pen, frame, mark, points, chosen, held);
 
     pen.globalAlpha = mark.opacity;
-    points.forEach(([px, py], i) => {
-      if (alive && !alive[i]) {
-        stroke(pen, theme.muted, 1.5, [px - size, py - size], [px + size, py + size]);
-        stroke(pen, theme.muted, 1.5, [px - size, py + size], [px + size, py - size]);
-        return;
-      }
+    points.forEach((point, i) => {
       let fill = groups ? theme.tint(mark.palette[groups[i]]) : colour;
-      if (values) fill = `rgb(${(mark.shade ??= shader(mark.scale))(values[i]) ?? [128, 128, 128]})`;
-      dot(pen, [px, py], size, fill, neighbours.has(i) ? theme.chosen : values ? theme.muted : edge);
+      if (values) fill = `rgb(${(mark.shade ??= shader(mark.scale))(values[i]) ?? "128,128,128"})`;
+      if (!alive || alive[i]) dot(pen, point, size, fill, edge);
     });
-    if (!points[chosen]) return;
-    frame.choices = points;
-    pen.globalAlpha = 0.25;
-    dot(pen, points[chosen], size + 7 * frame.zoom, theme.chosen, theme.chosen);
-    pen.globalAlpha = 1;
-    dot(pen, points[chosen], size + 2, alive?.[chosen] === 0 ? theme.muted : theme.chosen, edge);
+    if (points[chosen]) {
+      frame.choices = points;
+      if (now.agents.length < points.length) {
+        for (const i of now.agents) dot(pen, points[i], size + 1, theme.chosen, edge);
+      }
+      dot(pen, points[chosen], size + 7 * frame.zoom, `${theme.chosen}40`, "transparent");
+      dot(pen, points[chosen], size + 2, theme.chosen, y ? edge : theme.paper);
+    }
+    points.forEach(([px, py], i) => {
+      if (!alive || alive[i]) return;
+      stroke(pen, theme.ink, 1.5, [px - size, py - size], [px + size, py + size]);
+      stroke(pen, theme.ink, 1.5, [px - size, py + size], [px + size, py - size]);
+    });
   },
 };
 
-/** Draw the links, those of the chosen agent on top, and return that agent's neighbours. */
+/** Draw the links, those of the chosen agent on top. */
 function paintLinks(pen, frame, mark, points, chosen, now) {
   const ends = mark.links.data;
   const count = ends.length / 2;
   const present = mark.present && sample(mark.present, now);
-  const neighbours = new Set();
-  const join = ([ax, ay], [bx, by]) => {
+  const [own, others] = [[], []];
+  for (let link = 0; link < count; link++) {
+    const [a, b] = [ends[link], ends[count + link]];
+    if (present && !present[link]) continue;
+    (a === chosen || b === chosen ? own : others).push([points[a], points[b]]);
+  }
+  const join = ([[ax, ay], [bx, by]]) => {
     pen.beginPath();
     pen.moveTo(ax, ay);
     if (frame.centre) {
@@ -156,14 +163,10 @@ function paintLinks(pen, frame, mark, points, chosen, now) {
     pen.stroke();
   };
   Object.assign(pen, { strokeStyle: mark.y ? "#ffffff" : now.theme.muted, lineWidth: 0.9 });
-  pen.globalAlpha = clamp(5.5 / Math.sqrt(count), 0.08, 0.8);
-  for (let link = 0; link < count; link++) {
-    const [a, b] = [ends[link], ends[count + link]];
-    if (present && !present[link]) continue;
-    if (a === chosen || b === chosen) neighbours.add(a + b - chosen);
-    else join(points[a], points[b]);
-  }
+  // The more line there is, the fainter it is drawn.
+  const ink = others.reduce((sum, [a, b]) => sum + Math.hypot(a[0] - b[0], a[1] - b[1]), 0);
+  pen.globalAlpha = clamp(4000 / ink, mark.y ? 0.1 : 0.03, 0.7);
+  others.forEach(join);
   Object.assign(pen, { strokeStyle: now.theme.chosen, lineWidth: 1.4, globalAlpha: 0.9 });
-  for (const other of neighbours) join(points[chosen], points[other]);
-  return neighbours;
+  own.forEach(join);
 }

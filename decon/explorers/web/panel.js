@@ -1,17 +1,22 @@
 // One panel: a title and a legend, which are text, above a canvas.
 
-function legendEntries(marks, theme) {
+/** A heat map looks the same in both themes, so the marks on it keep their colours. */
+function colourOf(mark, panel, theme) {
+  return panel.shape === "square" ? mark.colour : theme.tint(mark.colour);
+}
+
+function legendEntries(panel, theme) {
   const entries = [];
-  for (const mark of marks) {
+  for (const mark of panel.marks) {
     if (mark.label) {
       const swatch = element("i", { class: `dx-${mark.dashed ? "dashed" : mark.kind}` });
-      swatch.style.color = theme.tint(mark.colour);
+      swatch.style.color = colourOf(mark, panel, theme);
       swatch.style.opacity = Math.max(mark.opacity, 0.35);
       entries.push(element("span", {}, swatch, mark.label));
     }
     if (mark.label && mark.choosable && mark.links) {
       const swatch = element("i", { class: "dx-agents", style: "color: var(--dx-chosen)" });
-      entries.push(element("span", {}, swatch, "chosen agent (click another)"));
+      entries.push(element("span", {}, swatch, "chosen (click to change)"));
     }
     if (mark.scale) {
       const bar = element("i", { class: "dx-scale" });
@@ -66,20 +71,21 @@ function createPanel({ onChoose, onSeek }) {
       title.textContent = panel.title;
     },
     explain(theme) {
-      legend.replaceChildren(...legendEntries(panel.marks, theme));
+      legend.replaceChildren(...legendEntries(panel, theme));
     },
     draw(now) {
       const { clientWidth: width, clientHeight: height } = canvas;
       if (width < 80 || height < 80) return;
       const size = [width, height].map((length) => Math.round(length * devicePixelRatio));
-      if (canvas.width !== size[0] || canvas.height !== size[1]) [canvas.width, canvas.height] = size;
+      if (`${[canvas.width, canvas.height]}` !== `${size}`) [canvas.width, canvas.height] = size;
       pen.setTransform(size[0] / width, 0, 0, size[1] / height, 0, 0);
       pen.clearRect(0, 0, width, height);
       pen.save();
-      frame = (panel.shape === "ring" ? ringFrame : axesFrame)(pen, panel, width, height, now.theme);
+      const drawFrame = panel.shape === "ring" ? ringFrame : axesFrame;
+      frame = drawFrame(pen, panel, width, height, now.theme);
       if (panel.cursor) Object.assign(frame, { cursor: frame.x(now.time), beads: [] });
       for (const mark of panel.marks) {
-        const colour = mark.colour && (mark.y && mark.kind === "agents" ? mark.colour : now.theme.tint(mark.colour));
+        const colour = colourOf(mark, panel, now.theme);
         Object.assign(pen, { strokeStyle: colour, fillStyle: colour, globalAlpha: mark.opacity });
         Object.assign(pen, { lineWidth: mark.width ?? 1, lineJoin: "round" });
         pen.setLineDash(mark.dashed ? [6, 4] : []);

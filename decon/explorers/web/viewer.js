@@ -23,7 +23,7 @@ function createViewer(root, { alt, autoplay }) {
   function draw() {
     if (!theme?.ink) return restyle();
     const agent = chosenIndex();
-    const now = { ...player.read(), agent, chosen: agents[agent], theme };
+    const now = { ...player.read(), agents, agent, chosen: agents[agent], theme };
     chooser.set(agent, String(now.chosen ?? "\u2013"));
     for (const panel of panels) panel.draw(now);
   }
@@ -59,12 +59,13 @@ function createViewer(root, { alt, autoplay }) {
   }
 
   const resized = new ResizeObserver(draw);
-  const seen = new IntersectionObserver((entries) => player.setVisible(entries.at(-1).isIntersecting));
+  const seen = new IntersectionObserver((log) => player.setVisible(log.at(-1).isIntersecting));
   const themed = new MutationObserver(restyle);
   resized.observe(picture);
   seen.observe(node);
   const attributeFilter = ["data-theme", "data-jp-theme-light", "data-vscode-theme-kind"];
-  for (const top of [document.documentElement, document.body]) themed.observe(top, { attributeFilter });
+  themed.observe(document.documentElement, { attributeFilter });
+  themed.observe(document.body, { attributeFilter });
 
   function close() {
     for (const observer of [resized, seen, themed]) observer.disconnect();
