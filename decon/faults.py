@@ -16,20 +16,24 @@ SENSING_INTERVAL = 0.05  # how long an error of position lasts before it is draw
 class Faults:
     """Imperfect links, sensors, motors and agents. The ``rng`` of :func:`simulate` seeds them.
 
+    A centralized run has no links and a decentralized one no observer. Each ignores the faults of
+    the part that it lacks, so that one ``Faults`` can be put to both.
+
     Parameters
     ----------
     link_loss
-        The chance that a link is dropped, in both directions, at each exchange.
+        The chance that a link is dropped, in both directions, at each exchange. Set
+        ``message_interval`` too, or the effect depends on the time step.
     message_interval
         The time between exchanges; agents act on the last one until the next. With 0 they
-        exchange at every time step.
+        exchange at every time step. Past about 2/(σP λmax), the paper's estimator diverges.
     position_noise
         The standard deviation of the error in each position that the controller and the estimator
         use. It is drawn anew every 0.05 time units.
     actuation_noise
         The strength σ of white noise on the velocity: dx gains σ dW.
     speed_limit
-        The largest size of an input.
+        The largest size of an input; None for no limit.
     failures
         ``{time: agents}``. Those agents leave the ring at that time: they no longer move, push,
         talk or count towards the density.
@@ -37,9 +41,10 @@ class Faults:
         Whether the survivors learn their new number N. If not, they go on scaling their signals
         and the target by the old one, and the run's densities are on that scale too.
     observer_fails
-        The time at which the central observer is lost. Decentralized runs have none to lose.
+        The time at which the central observer is lost.
     without_observer
-        What agents do then: ``"stop"`` steering, or ``"hold"`` the last density they were sent.
+        What agents do then: ``"stop"`` steering, or ``"hold"`` the last density they were sent
+        and go on steering by it.
 
     Examples
     --------
@@ -56,19 +61,22 @@ class Faults:
     position_noise: float = 0.0
     actuation_noise: float = 0.0
     speed_limit: float | None = None
-    failures: Mapping[float, Any] = field(default_factory=dict)
+    failures: Mapping[float, Any] = field(default_factory=dict, hash=False)
     recount: bool = False
     observer_fails: float | None = None
     without_observer: str = "stop"
 
     def __post_init__(self) -> None:
-        if checks.number("link_loss", self.link_loss) > 1:
-            raise ValueError(f"link_loss={self.link_loss} is a chance; give a number from 0 to 1.")
-        for name in ("message_interval", "position_noise", "actuation_noise"):
-            checks.number(name, getattr(self, name))
+        for name in ("link_loss", "message_interval", "position_noise", "actuation_noise"):
+            checks.settle(self, **{name: checks.number(name, getattr(self, name))})
+        if self.link_loss > 1:
+            raise ValueError(
+                f"link_loss={self.link_loss:g} is out of range; give a chance from 0 to 1, "
+                "such as 0.3 for 30%."
+            )
         for name in ("speed_limit", "observer_fails"):
             if getattr(self, name) is not None:
-                checks.number(name, getattr(self, name))
+                checks.settle(self, **{name: checks.number(name, getattr(self, name))})
         checks.option("recount", self.recount, (False, True))
         checks.option("without_observer", self.without_observer, ("stop", "hold"))
         checks.block("failures", self.failures, ["items"], "{5.0: [0, 1, 2]}")
