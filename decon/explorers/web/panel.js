@@ -9,7 +9,8 @@ function legendEntries(panel, theme) {
   const entries = [];
   for (const mark of panel.marks) {
     if (mark.label) {
-      const swatch = element("i", { class: `dx-${mark.dashed ? "dashed" : mark.kind}` });
+      const look = mark.dashed ? "dashed" : mark.fill ? "filled" : mark.kind;
+      const swatch = element("i", { class: `dx-${look}` });
       swatch.style.color = colourOf(mark, panel, theme);
       swatch.style.opacity = Math.max(mark.opacity, 0.35);
       entries.push(element("span", {}, swatch, mark.label));
