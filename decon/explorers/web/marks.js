@@ -162,10 +162,11 @@ function paintLinks(pen, frame, mark, points, chosen, now) {
     }
     pen.stroke();
   };
-  Object.assign(pen, { strokeStyle: mark.y ? "#ffffff" : now.theme.muted, lineWidth: 0.9 });
+  const lineWidth = count > 100 ? 1 / Math.max(devicePixelRatio, 1) : 1; // hairlines draw faster
+  Object.assign(pen, { strokeStyle: mark.y ? "#ffffff" : now.theme.muted, lineWidth });
   // The more line there is, the fainter it is drawn.
   const ink = others.reduce((sum, [a, b]) => sum + Math.hypot(a[0] - b[0], a[1] - b[1]), 0);
-  pen.globalAlpha = clamp(4000 / ink, mark.y ? 0.1 : 0.03, 0.7);
+  pen.globalAlpha = Math.min(Math.max(3600 / ink, mark.y ? 0.1 : 0.03) / lineWidth, 0.7);
   others.forEach(join);
   Object.assign(pen, { strokeStyle: now.theme.chosen, lineWidth: 1.4, globalAlpha: 0.9 });
   own.forEach(join);
