@@ -1,9 +1,10 @@
-# Each command sets up .venv first. book/reference/publishing.md has them all without make.
+# book/reference/publishing.md describes these commands, and gives each of them without make.
 PYTHON ?= python3
 VENV := .venv/bin/python
 READY := .venv/.installed
+TOO_OLD := This needs Python 3.11 or later. Name one, as in: make book PYTHON=python3.12
 
-.PHONY: book test lab student bench page format clean
+.PHONY: book test test-oldest lab student bench page format clean
 
 book: $(READY)
 	$(VENV) -m book._tools book
@@ -13,6 +14,13 @@ test: $(READY)
 	$(VENV) -m ruff format --check .
 	$(VENV) -m mypy
 	$(VENV) -m pytest
+
+# The package's own tests, on the oldest dependencies that pyproject.toml admits.
+test-oldest: $(READY)
+	$(VENV) -m venv --clear .venv-oldest
+	$(VENV) .ci/oldest.py > .venv-oldest/pins.txt
+	.venv-oldest/bin/python -m pip install --quiet -r .venv-oldest/pins.txt -e . pytest playwright
+	.venv-oldest/bin/python -m pytest --ignore tests/book
 
 lab: $(READY)
 	$(VENV) -m book._tools lab
@@ -32,9 +40,10 @@ format:
 clean:
 	rm -rf _build
 
-$(READY): pyproject.toml requirements.txt
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
-		"This needs Python 3.11 or later. Name one, as in: make book PYTHON=python3.12")'
-	$(VENV) -m pip --version >/dev/null 2>&1 || $(PYTHON) -m venv .venv
+$(READY): pyproject.toml requirements.txt | .venv/bin/pip
 	$(VENV) -m pip install --quiet -r requirements.txt -e ".[test]"
 	touch $@
+
+.venv/bin/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "$(TOO_OLD)")'
+	$(PYTHON) -m venv .venv

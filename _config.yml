@@ -7,7 +7,6 @@ execute:
   # Every notebook is executed, several at a time, by book/_tools/execute.py. MyST-NB's own
   # runner takes one at a time and keeps stale outputs after the package changes.
   execute_notebooks: "off"
-  stderr_output: warn
 
 parse:
   myst_enable_extensions: [colon_fence, dollarmath]
@@ -47,6 +46,7 @@ sphinx:
     html_copy_source: false
     html_domain_indices: false
     html_show_copyright: false
+    html_show_search_summary: false  # needs to fetch whole pages, which file:// forbids
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_theme_options:

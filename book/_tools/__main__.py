@@ -40,7 +40,13 @@ def main() -> None:
             print(f"The student edition is in {arguments.out}")
         case "lab":
             environment = {**os.environ, "JUPYTER_CONFIG_PATH": str(ROOT / ".jupyter")}
-            command = [sys.executable, "-m", "jupyterlab", *options]
+            command = [
+                sys.executable,
+                "-m",
+                "jupyterlab",
+                f"--preferred-dir={ROOT / notebooks.LAB}",
+                *options,
+            ]
             sys.exit(subprocess.run(command, cwd=ROOT, env=environment).returncode)
 
 

@@ -39,7 +39,7 @@ def preview(page: Page) -> Path:
     for name in ("_config.yml", "book/references.bib", f"{BIBLIOGRAPHY}.md"):
         shutil.copy(ROOT / name, folder / name)
     (folder / "contents.md").write_text("# Preview\n", encoding="utf-8")
-    docname = f"book/reference/{page.name}" if page.name == "bibliography" else page.name
+    docname = f"book/reference/{page.name}"
     (folder / f"{docname}.md").write_text(_without_other_pages(page), encoding="utf-8")
     parts = [{"numbered": 1, "chapters": [{"file": docname}]}]
     if docname != BIBLIOGRAPHY:
@@ -83,5 +83,6 @@ def _jupyter_book(source: Path) -> None:
     command += [str(source), "--warningiserror", "--keep-going", "--quiet"]
     result = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, errors="replace")
     if result.returncode:
+        # Jupyter Book follows the warnings with a traceback of its own, which says nothing more.
         warnings = result.stderr.partition("Traceback (most recent call last)")[0].strip()
         raise BookError(f"The build failed.\n{warnings or result.stderr}")

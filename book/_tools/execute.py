@@ -18,11 +18,14 @@ from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernel
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell
 
-from book._tools.pages import BUILD, ROOT, BookError, Page, code_cells, exercises
+from book._tools.pages import BUILD, ROOT, BookError, Page, code_cells, exercises, tags
 
 CACHE = BUILD / "executed"
 CELL_TIMEOUT = 600
-ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+ENVIRONMENT = {
+    "DECON_PROGRESS": "0",
+    **dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1"),
+}
 
 
 def run(notebook: NotebookNode, *, bake: bool, python: str = sys.executable) -> float:
@@ -42,7 +45,7 @@ def run(notebook: NotebookNode, *, bake: bool, python: str = sys.executable) -> 
         kernel = client.create_kernel_manager().kernel_spec
         assert kernel is not None
         kernel.argv = [python, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-        environment = {**os.environ, **ONE_THREAD, "DECON_BAKE": str(int(bake))}
+        environment = {**os.environ, **ENVIRONMENT, "DECON_BAKE": str(int(bake))}
         try:
             client.execute(cwd=folder, env=environment)
         except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
@@ -50,6 +53,9 @@ def run(notebook: NotebookNode, *, bake: bool, python: str = sys.executable) -> 
     for cell in code_cells(notebook):
         # A carriage return marks a progress bar, which has no place in a finished page.
         cell.outputs = [output for output in cell.outputs if "\r" not in output.get("text", "")]
+        for output in cell.outputs:
+            if output.get("name") == "stderr" and "remove-cell" not in tags(cell):
+                raise BookError(f"This cell gave a warning:\n{cell.source}\n\n{output.text}")
     return float(notebook.cells.pop().outputs[0].text)
 
 
@@ -106,8 +112,8 @@ def _repeat_checks(notebook: NotebookNode) -> None:
             for index in exercise.solution[-1:]:
                 repeats.append((index, source, ["check-solution", "remove-input"]))
     lines = notebook.metadata["source_map"]
-    for index, source, tags in sorted(repeats, reverse=True):
-        notebook.cells.insert(index + 1, new_code_cell(source, metadata={"tags": tags}))
+    for index, source, marks in sorted(repeats, reverse=True):
+        notebook.cells.insert(index + 1, new_code_cell(source, metadata={"tags": marks}))
         lines.insert(index + 1, lines[index])
 
 

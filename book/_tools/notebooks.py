@@ -16,6 +16,8 @@ from book._tools.pages import BookError, Page, contents, runnable, tags
 
 # The folder, under the checkout, that `make lab` and the links to Binder open.
 LAB = "notebooks"
+# The digest of each notebook as it was written, which tells a reader's work from an old copy.
+RECORD = ".written.json"
 
 _FOLDED = {"hide-input", "hide-cell", "remove-input"}
 _GATE = re.compile(r"(?m)^(?:`{3,}|:{3,})\{(solution-\w+)\}.*\n(?::\w+:.*\n)*\s*(?:`{3,}|:{3,})")
@@ -38,7 +40,7 @@ def convert(page: Page, targets: dict[str, references.Target], *, solutions: boo
             solution = []
         elif piece == "solution-end":
             if solution is None:
-                raise BookError(f"{page.path} has a solution-end with no solution-start.")
+                raise BookError("A solution-end has no solution-start.")
             if solutions:
                 text = translator.translate("\n\n".join(solution))
                 cells.append(new_markdown_cell(dropdown("Solution", text)))
@@ -51,6 +53,8 @@ def convert(page: Page, targets: dict[str, references.Target], *, solutions: boo
             metadata = {"jupyter": {"source_hidden": True}} if _FOLDED & set(tags(piece)) else {}
             cells.append(new_code_cell(piece.source, metadata=metadata))
             if figure := piece.metadata.get("mystnb", {}).get("figure"):
+                if not {"name", "caption"} <= set(figure):
+                    raise BookError(f"A figure needs a name and a caption, but has {figure}.")
                 caption = f"**{targets[figure['name']].caption}.** {figure['caption']}"
                 cells.append(new_markdown_cell(translator.translate(caption)))
 
@@ -69,7 +73,7 @@ def convert(page: Page, targets: dict[str, references.Target], *, solutions: boo
 def write_all(folder: Path, *, solutions: bool = True) -> list[Path]:
     """Write every notebook into a folder. Return those left alone because someone changed them."""
     folder.mkdir(parents=True, exist_ok=True)
-    record = folder / ".written.json"
+    record = folder / RECORD
     written = json.loads(record.read_text()) if record.exists() else {}
     targets, kept = references.targets(contents()), []
     for page in runnable():
@@ -77,7 +81,10 @@ def write_all(folder: Path, *, solutions: bool = True) -> list[Path]:
         if path.exists() and _digest(path) != written.get(path.name):
             kept.append(path)
             continue
-        nbformat.write(convert(page, targets, solutions=solutions), path)
+        try:
+            nbformat.write(convert(page, targets, solutions=solutions), path)
+        except BookError as error:
+            raise BookError(f"{page.path}: {error}") from None
         written[path.name] = _digest(path)
         record.write_text(json.dumps(written))
     return kept

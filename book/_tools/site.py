@@ -39,6 +39,7 @@ def _prepare(app: Sphinx) -> None:
     downloads = Path(app.outdir) / notebooks.LAB
     shutil.rmtree(downloads, ignore_errors=True)
     notebooks.write_all(downloads)
+    (downloads / notebooks.RECORD).unlink(missing_ok=True)
 
     home = repository.find()
     paths = {page.docname: f"{notebooks.LAB}/{notebooks.filename(page)}" for page in pages}

@@ -1,0 +1,14 @@
+"""Write the chapters as notebooks whenever Jupyter starts.
+
+Binder reads this file because the checkout is its home folder; `make lab` points Jupyter at it.
+"""
+
+import sys
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+
+from book._tools.notebooks import LAB, write_all
+from book._tools.pages import ROOT
+
+write_all(ROOT / LAB)

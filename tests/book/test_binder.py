@@ -1,0 +1,132 @@
+"""What a launch link leads to. No Binder image is built: its steps are imitated."""
+
+import json
+import os
+import secrets
+import shutil
+import subprocess
+import sys
+import time
+from urllib.parse import parse_qs, urlsplit
+
+import pytest
+from playwright.sync_api import expect
+
+from book._tools import notebooks
+from book._tools.pages import ROOT, code_cells, runnable
+from book._tools.repository import Repository
+from tests.book.visiting import MATHS_ERRORS, RAW_MARKUP, tab
+from tests.explorers.driver import EXPLORER, Driver
+
+WIDE = {"width": 1300, "height": 1000}
+
+
+@pytest.fixture(scope="module")
+def clone(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("binder") / "home"
+    made_here = (".git", ".venv*", ".*_cache", "_build", "__pycache__", notebooks.LAB)
+    return shutil.copytree(ROOT, folder, ignore=shutil.ignore_patterns(*made_here))
+
+
+@pytest.fixture(scope="module")
+def lab(clone):
+    """JupyterLab as Binder starts it, with the checkout for a home: its address and its token."""
+    environment = {k: v for k, v in os.environ.items() if not k.startswith(("JUPYTER", "DECON"))}
+    token, runtime, log = secrets.token_hex(), clone.parent / "runtime", clone.parent / "log"
+    environment |= dict.fromkeys(("HOME", "USERPROFILE"), str(clone))
+    environment |= {"JUPYTER_RUNTIME_DIR": str(runtime), "JUPYTER_TOKEN": token}
+    command = [sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root", "--ip=127.0.0.1"]
+    command += ["--expose-app-in-browser", "--LabApp.extension_manager=readonly"]
+    command += [
+        "--LabApp.news_url=None",
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+    ]
+    with log.open("w") as output:
+        server = subprocess.Popen(command, cwd=clone, env=environment, stderr=output)
+    try:
+        deadline = time.monotonic() + 120
+        while "is running at" not in log.read_text():
+            assert server.poll() is None and time.monotonic() < deadline, log.read_text()
+            time.sleep(0.2)
+        (info,) = runtime.glob("jpserver-*.json")
+        yield json.loads(info.read_text())["url"], token
+    finally:
+        server.terminate()
+        server.wait()
+
+
+def launch(view, lab, page):
+    """Open a page's notebook by the path in its launch link; return the notebook's element."""
+    address, token = lab
+    link = Repository("owner/name").binder(f"{notebooks.LAB}/{notebooks.filename(page)}")
+    (path,) = parse_qs(urlsplit(link).query)["urlpath"]
+    view.goto(f"{address}{path}?reset&token={token}")
+    view.wait_for_function(
+        "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'"
+    )
+    return view.locator(".jp-Notebook:visible")
+
+
+def test_repo2docker_accepts_the_checkout(clone):
+    command = [sys.executable, "-m", "repo2docker", "--no-build", "--debug"]
+    command += ["--user-id=1000", "--user-name=reader", str(clone)]
+    result = subprocess.run(command, capture_output=True, text=True)
+    dockerfile = result.stdout + result.stderr
+    assert result.returncode == 0, dockerfile
+    assert "environment for python=3.11" in dockerfile
+    assert 'pip install --no-cache-dir -r "requirements.txt"' in dockerfile
+    assert "pip install --no-cache-dir .\n" in dockerfile
+    assert "ARG REPO_DIR=${HOME}" in dockerfile, "Jupyter must find .jupyter/ in its home"
+
+
+def test_run_all_then_the_first_slider_changes_the_one_figure(browser, lab):
+    page = next(p for p in runnable() if p.number and "Slider(" in p.path.read_text("utf-8"))
+    with tab(browser, lab[0], viewport=WIDE) as (view, faults):
+        notebook = launch(view, lab, page)
+        view.evaluate("async () => { await jupyterapp.commands.execute('notebook:run-all-cells') }")
+        counts = view.evaluate(
+            """jupyterapp.shell.currentWidget.model.toJSON().cells
+                .filter(cell => cell.cell_type == 'code').map(cell => cell.execution_count)"""
+        )
+        assert counts == list(range(1, len(counts) + 1))
+        assert (
+            notebook.locator("[data-mime-type$='stderr'], [data-mime-type$='error']").count() == 0
+        )
+
+        cell = notebook.locator(".jp-CodeCell:has(.decon-live .noUi-handle)").first
+        cell.scroll_into_view_if_needed()
+        root, slider = cell.locator(EXPLORER), cell.locator(".noUi-handle").first
+        driver = Driver(root)
+        if driver.offers(".dx-time"):
+            driver.seek(0.5)
+        low, now = (float(slider.get_attribute(f"aria-value{end}")) for end in ("min", "now"))
+        for key in ("Home", "End") if now > low else ("End", "Home"):
+            before, shown = driver.picture(), root.get_attribute("data-shown")
+            slider.press(key)
+            expect(root).not_to_have_attribute("data-shown", shown, timeout=60_000)
+            assert driver.picture() != before
+            assert cell.locator(f"{EXPLORER}, img").count() == 1
+        assert [fault for fault in faults if fault.startswith("outside")] == []
+
+
+def test_every_launch_link_opens_a_rendered_notebook(browser, lab, targets):
+    with tab(browser, lab[0], viewport=WIDE) as (view, _):
+        for page in runnable():
+            notebook = launch(view, lab, page)
+            expected = notebooks.convert(page, targets, solutions=True)
+            texts = len(expected.cells) - len(code_cells(expected))
+            rendered = notebook.locator(".jp-RenderedMarkdown:has(*)")
+            expect(rendered).to_have_count(texts, timeout=60_000)
+            for _ in range(100):  # MathJax works through the cells in its own time
+                if not (raw := view.evaluate(RAW_MARKUP, ".jp-RenderedMarkdown")):
+                    break
+                view.wait_for_timeout(200)
+            assert raw == [], page.name
+            assert view.evaluate(MATHS_ERRORS) == [], page.name
+            if page.number:
+                assert notebook.locator("mjx-container").count()
+                assert notebook.locator("blockquote", has_text=f"Exercise {page.number}.1").count()
+                assert notebook.locator(
+                    "details:not([open]) > summary", has_text="Solution"
+                ).count()
+            view.evaluate("jupyterapp.shell.currentWidget.sessionContext.shutdown()")

@@ -1,0 +1,125 @@
+"""The built site, in Chromium."""
+
+import functools
+import http.server
+import re
+import threading
+from contextlib import contextmanager
+
+import nbformat
+import pytest
+from playwright.sync_api import expect
+
+from book._tools import notebooks, repository
+from book._tools.build import page_size
+from book._tools.pages import contents, runnable
+from tests.book.visiting import MATHS_ERRORS, RAW_MARKUP, tab
+from tests.explorers.driver import EXPLORER, Driver
+
+every_page = pytest.mark.parametrize("page", contents(), ids=lambda page: page.name)
+every_notebook = pytest.mark.parametrize("page", runnable(), ids=lambda page: page.name)
+
+
+class QuietHandler(http.server.SimpleHTTPRequestHandler):
+    def log_message(self, *arguments):
+        pass
+
+
+@pytest.fixture(scope="module")
+def sub_path(site):
+    """The address of the site on a server that holds it one folder down."""
+    handler = functools.partial(QuietHandler, directory=site.parent)
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/{site.name}"
+        server.shutdown()
+
+
+@contextmanager
+def visit(browser, root, docname, **options):
+    """Open a page, and assert on leaving that it threw nothing and asked for nothing outside."""
+    with tab(browser, root, **options) as (view, faults):
+        view.on("console", lambda note: note.type == "error" and faults.append(note.text))
+        view.goto(f"{root}/{docname}.html")
+        if options.get("java_script_enabled", True):
+            view.evaluate("async () => { await window.MathJax?.startup?.promise }")
+        yield view
+        assert faults == []
+
+
+@every_page
+def test_page_is_built_and_small(site, page):
+    assert 0 < page_size(site / f"{page.docname}.html") <= 3_000_000
+
+
+@every_page
+def test_from_disk_mathematics_is_set_and_every_control_works(browser, site, page):
+    with visit(browser, site.as_uri(), page.docname) as view:
+        assert view.evaluate(MATHS_ERRORS) == []
+        assert view.locator(".math:not(:has(mjx-container))").count() == 0
+        assert view.evaluate(RAW_MARKUP, "article.bd-article") == []
+        for toggle in view.locator(f".dropdown:has({EXPLORER}) > .admonition-title").all():
+            toggle.click()
+        explorers = view.locator(EXPLORER).all()
+        assert explorers or not page.number
+        for root in explorers:
+            Driver(root).check_every_control()
+
+
+@every_page
+def test_under_a_sub_path_the_page_fits_a_phone(browser, sub_path, page):
+    phone = {"viewport": {"width": 360, "height": 740}, "has_touch": True, "color_scheme": "dark"}
+    with visit(browser, sub_path, page.docname, **phone) as view:
+        view.wait_for_function(f"!document.querySelector('{EXPLORER}:not([data-shown])')")
+        assert view.evaluate("document.documentElement.dataset.theme") == "dark"
+        assert view.evaluate("document.documentElement.scrollWidth") <= 360
+
+
+@every_notebook
+@pytest.mark.parametrize("reader", ["without JavaScript", "in print"])
+def test_an_explorer_falls_back_to_a_figure(browser, site, page, reader):
+    printing = reader == "in print"
+    with visit(browser, site.as_uri(), page.docname, java_script_enabled=printing) as view:
+        view.emulate_media(media="print" if printing else "screen")
+        for root in view.locator(EXPLORER).all():
+            picture = root.locator("img")
+            assert picture.is_visible()
+            assert picture.bounding_box()["height"] > 100
+            assert picture.get_attribute("alt")
+            assert root.locator("input:visible, canvas:visible").count() == 0
+
+
+@every_notebook
+def test_buttons_lead_to_the_notebook(site, page, targets):
+    html = site / f"{page.docname}.html"
+    text = html.read_text(encoding="utf-8")
+    (link,) = re.findall(r'href="((?!https?:)[^"]+\.ipynb)"', text)
+    download = nbformat.read(html.parent / link, as_version=4)
+    assert download == notebooks.convert(page, targets, solutions=True)
+    assert ('href="https://mybinder.org' in text) == (repository.find() is not None)
+
+
+def test_notebooks_number_things_as_the_site_does(site, targets):
+    texts = {p: (site / f"{p.docname}.html").read_text(encoding="utf-8") for p in contents()}
+    for label, target in targets.items():
+        if target.kind == "chapter" and target.number:
+            pattern = rf'<h1><span class="section-number">{target.number}\. '
+        elif target.number:
+            # The first number of its kind after the label's anchor must be this one.
+            start = r"\(" if target.kind == "equation" else f"{target.kind.title()} "
+            first = re.search(
+                rf'(?s)id="(?:equation-)?{label}".*?>{start}([\d.]+)', texts[target.page]
+            )
+            assert first[1] == target.number, label
+            continue
+        else:
+            pattern = f'id="{label}"'
+        assert re.search(pattern, texts[target.page]), label
+
+
+def test_search_works_from_disk(browser, site):
+    with visit(browser, site.as_uri(), "search") as view:
+        view.goto(f"{view.url}?q=exercise")
+        view.locator("#search-results li a").first.click()
+        view.wait_for_url("**/book/**")
+        expect(view.locator("article.bd-article")).to_contain_text("exercise", ignore_case=True)
