@@ -4,6 +4,7 @@ from decon import paper
 from decon.continuum import ContinuumRun, simulate_continuum
 from decon.controllers import Continuification, MomentMatching
 from decon.densities import kernel_density
+from decon.errors import DivergenceError, Interrupted
 from decon.estimators import PIConsensus
 from decon.faults import Faults
 from decon.geometry import evenly_spaced, wrap
@@ -11,8 +12,9 @@ from decon.interactions import Attraction, Morse, Repulsion
 from decon.leaders import leader_target, least_leader_mass
 from decon.measures import wasserstein
 from decon.networks import NearestNeighbors, Proximity
-from decon.results import DivergenceError, Interrupted, Run
+from decon.results import Run
 from decon.simulation import simulate
+from decon.stability import linearise
 from decon.swarm import Followers, Swarm
 from decon.sweeps import Sweep, sweep
 from decon.targets import Profile, VonMises
@@ -40,6 +42,7 @@ __all__ = [
     "kernel_density",
     "leader_target",
     "least_leader_mass",
+    "linearise",
     "paper",
     "simulate",
     "simulate_continuum",

@@ -12,16 +12,18 @@ from decon import checks, interactions
 from decon.checks import Array
 from decon.controllers import Controller
 from decon.densities import Smoothing
+from decon.errors import DivergenceError
 from decon.fourier import Basis, check_order, resize
 from decon.geometry import grid
 from decon.interactions import Kernel
 from decon.recording import SAMPLE_EVERY, sample_times
-from decon.results import DivergenceError
 from decon.swarm import PAPER_KERNEL
 from decon.targets import as_target
 from decon.view import View
 
 DEFAULT_ORDER = {1: 64, 2: 12}
+LONGEST_STEP = 0.25
+MAX_STEPS = 100_000
 UNRESOLVED = 0.02  # the share of the mass in a top mode at which the series has given out
 
 
@@ -125,6 +127,13 @@ def simulate_continuum(
         "shorten t_end, sample less often or use fewer modes",
     )
 
+    fastest = getattr(controller, "gain", 0.0) + coupling * mass * interactions.steepness(kernel)[0]
+    if t_end * max(fastest, 1 / LONGEST_STEP) > MAX_STEPS:
+        raise ValueError(
+            f"t_end={t_end:g} at rates of up to {fastest:.3g} is past the limit of {MAX_STEPS:,} "
+            "steps; shorten t_end, or lower the gain or the coupling."
+        )
+
     smoothing = Smoothing(basis, np.ones(basis.size))
     if controller is not None and smoothed:
         smoothing = controller.smoothing(dimension)
@@ -162,7 +171,7 @@ def simulate_continuum(
             events=resolved,
             rtol=1e-8,
             atol=1e-10 * mass,
-            max_step=0.25,
+            max_step=LONGEST_STEP,
         )
         times, history, status = solution.t, np.ascontiguousarray(solution.y.T), solution.status
     run = ContinuumRun(times, history, np.array([series(goal, t) for t in times]), basis)

@@ -42,7 +42,7 @@ class Continuification:
         which suits any target.
     offset
         The constant of integration. ``"zero-mean"`` takes the periodic flux with no mean. On the
-        ring, ``"zero"`` integrates from -π, and ``"printed"`` adds q(-π) to that, as the paper does.
+        ring, ``"zero"`` integrates from -π, and ``"printed"`` adds q(-π), as the paper does.
     floor
         U is divided by no less than this share of the mean density, since an estimate of ρ can be
         zero or negative.

@@ -100,5 +100,5 @@ def same_space(name: str, dimension: int, expected: int) -> None:
     if dimension != expected:
         raise ValueError(
             f"{name} is on the {SPACES[dimension]} but the swarm is on the {SPACES[expected]}; "
-            "give positions and means as numbers for the ring, or both as rows (x, y) for the torus."
+            "give positions and means as numbers for the ring, or as rows (x, y) for the torus."
         )

@@ -152,10 +152,10 @@ def _profile(kernel: Kernel, distance: Array) -> Array:
 def pairwise(kernel: Kernel, x: Array, sources: Array) -> Array:
     """Σⱼ f(xᵢ - sourcesⱼ) for each i. All positions are wrapped already."""
     if x.ndim == 1 and isinstance(kernel, Exponentials):
-        total = 0.0
+        total: Any = 0.0
         for strength, length in kernel.terms:
             total = total + strength * _exponential_sum(x, sources, length)
-        return np.asarray(total)
+        return total
     return _direct_sum(kernel, x, sources)
 
 
@@ -228,5 +228,5 @@ def steepness(kernel: Kernel | None) -> tuple[float, float]:
     if kernel is None:
         return 0.0, 0.0
     distance = np.geomspace(1e-4, np.pi, 100)
-    values = _profile(kernel, distance)
+    values = checks.finite("kernel", _profile(kernel, distance))
     return np.abs(values).max(), np.abs(np.diff(values) / np.diff(distance)).max()

@@ -1,11 +1,14 @@
 """The block diagram, wired up: the state of a run and one step of it."""
 
+import math
+
 import numpy as np
 
 from decon import checks
 from decon.channel import Channel
 from decon.checks import Array
 from decon.controllers import Continuification, Controller
+from decon.errors import DivergenceError
 from decon.estimators import Estimator
 from decon.faults import SENSING_INTERVAL, Clock, Faults
 from decon.geometry import wrap
@@ -15,6 +18,7 @@ from decon.swarm import Swarm
 from decon.targets import Target
 from decon.view import View
 
+RUNAWAY = 1e4  # estimates this many times the mass have diverged
 WORKING_COPIES = 14  # arrays of the size of all agents' series that a step holds at once
 
 
@@ -55,6 +59,7 @@ class Loop:
         self._steppers = Stepper(), Stepper(), Stepper()
         self._set_alive(np.ones(swarm.size, dtype=bool), swarm.size)
 
+        self._runaway = swarm.size * (RUNAWAY * swarm.size) ** 2
         self.channel: Channel | None = None
         self.state = self.estimates = np.empty(0)
         if estimator is not None:
@@ -75,8 +80,7 @@ class Loop:
         while self._mishaps and self._mishaps[0] <= time + 1e-10:
             moment = self._mishaps.pop(0)
             if moment == self.faults.observer_fails and self.estimator is None:
-                self.view.place(time, self.positions)
-                self.view.density = self.density()
+                self.evaluate(time)  # its last broadcast
                 self._observed = False
             alive = self.lifetimes > moment
             self._set_alive(alive, alive.sum() if self.faults.recount else self.swarm.size)
@@ -93,6 +97,12 @@ class Loop:
     def evaluate(self, time: float) -> None:
         """Sense, and compute every agent's input."""
         view, faults = self.view, self.faults
+        if not np.vdot(self.estimates, self.estimates).real < self._runaway:
+            raise DivergenceError.at(
+                time,
+                "the estimates grew without bound. Lower the estimator's gains, any delay or "
+                "message interval, or dt",
+            )
         sensed = self.positions
         if self._misreading is not None:
             sensed = wrap(sensed + self._misreading)
@@ -113,6 +123,8 @@ class Loop:
                 f"controller returned inputs of shape {self.inputs.shape}; "
                 f"return one for each agent, of shape {sensed.shape}."
             )
+        if not math.isfinite(np.vdot(self.inputs, self.inputs)):
+            raise DivergenceError.at(time, "an input is no longer finite. Check the controller")
         if faults.speed_limit is not None:
             speeds = np.linalg.norm(self.inputs.reshape(len(sensed), -1), axis=1)
             share = np.minimum(speeds, faults.speed_limit) / np.maximum(speeds, 1e-300)

@@ -39,9 +39,11 @@ class Pace:
                 f"dt={dt:g} is past the stability limit of {limit:.3g} for these gains and links; "
                 "use a smaller dt, or leave it out to have one chosen."
             )
-        step = min(self.step(min(t_end, 1.0)), loop.faults.message_interval or np.inf)
+        step = self.step(min(t_end, 1.0))
+        remedy = "use a larger dt" if dt else "lower the largest gain"
+        if loop.channel is not None and 0 < loop.faults.message_interval < step:
+            step, remedy = loop.faults.message_interval, "use a longer message_interval"
         if t_end / step > checks.MAX_STEPS:
-            remedy = "use a larger dt" if dt else "lower the largest gain"
             raise ValueError(
                 f"t_end={t_end:g} at dt={step:.3g} takes {t_end / step:.3g} steps, past the limit "
                 f"of {checks.MAX_STEPS:,}; shorten t_end, or {remedy}."
@@ -56,8 +58,9 @@ class Pace:
     def limit(self) -> float:
         """The step past which the loop, linearised about an even swarm, is unstable."""
         poles = np.array([-(self._gain + self._size / np.pi)])
-        if self._loop.channel is not None:
-            poles = np.append(poles, self._poles(self._loop.channel.links.largest_eigenvalue))
+        if (channel := self._loop.channel) is not None:
+            eigenvalue = max(channel.links.largest_eigenvalue, channel.stiffness)
+            poles = np.append(poles, self._poles(eigenvalue))
         return stable_step(poles)
 
     def step(self, time: float) -> float:
@@ -76,7 +79,7 @@ class Pace:
         loop, view = self._loop, self._loop.view
         weights = view.basis.weights * view.basis.volume / view.mass
         view.time = time
-        peak = np.abs(view.target()) @ weights  # bounds the target's peak over its mean
+        peak = float(np.abs(view.target()) @ weights)  # bounds the target's peak over its mean
         interaction = min(self._slope, 2 * self._size * peak) / 2
         if loop.controller is None:
             return interaction
@@ -94,6 +97,7 @@ class Pace:
             eigenvalue = max(min(links.size, max(64, 3 * degree)), 2 * degree * links.weighted)
         else:
             eigenvalue = 1.01 * links.largest_eigenvalue
+        eigenvalue = max(eigenvalue, channel.stiffness)
         if eigenvalue not in self._estimator_steps:
             poles = self._poles(eigenvalue)
             # The mean's pole and any ringing must be followed, not just kept stable.

@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from decon import measures
+from decon.channel import links_among
 from decon.checks import Array
 from decon.controllers import Controller
 from decon.densities import Smoothing
@@ -20,18 +21,6 @@ from decon.targets import Target
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-
-class DivergenceError(RuntimeError):
-    """A run blew up. The message says when; the attribute ``run`` holds the part before."""
-
-    run: Any
-
-
-class Interrupted(KeyboardInterrupt):
-    """A run was interrupted. The attribute ``run`` holds the part already computed."""
-
-    run: Any
 
 
 def fraction_of_peak(norms: Array, mass: float) -> Array:
@@ -198,5 +187,5 @@ class Run:
     def _links(self, sample: int) -> Links:
         links = self._first_links
         if self.estimator is not None and getattr(self.estimator.network, "moving", False):
-            links = links_at(self.estimator.network, self.positions[sample])
+            return links_among(self.estimator.network, self.positions[sample], self.alive[sample])
         return links if self.alive[sample].all() else links.among(self.alive[sample])

@@ -7,18 +7,18 @@ import numpy as np
 
 from decon import checks
 from decon.controllers import Controller
+from decon.errors import DivergenceError, Interrupted
 from decon.estimators import Estimator
 from decon.faults import Faults
 from decon.loop import Loop
 from decon.pacing import Pace
 from decon.progress import Progress
 from decon.recording import Recorder
-from decon.results import DivergenceError, Interrupted, Run
+from decon.results import Run
 from decon.swarm import Swarm
 from decon.targets import as_target
 
-STRETCH = 0.05  # the step is chosen anew, and the run checked, at least this often
-RUNAWAY = 1e4  # estimates this many times the mass have diverged
+STRETCH = 0.05  # the step is chosen anew at least this often
 
 
 def simulate(
@@ -107,7 +107,6 @@ def simulate(
                 if loop.next_jump() <= time + 1e-10:
                     loop.jump(time)
                 loop.evaluate(time)
-                _check_bounded(loop, time)
                 if time == times[recorder.count]:
                     recorder.record()
                 bar.update(time / t_end if t_end else 1.0)
@@ -149,19 +148,3 @@ def _check_blocks(swarm: Any, target: Any, controller: Any, estimator: Any, faul
         checks.block("estimator", estimator, members, "decon.PIConsensus(network)")
     if faults is not None:
         checks.block("faults", faults, ["link_loss"], "decon.Faults(link_loss=0.3)")
-
-
-def _check_bounded(loop: Loop, time: float) -> None:
-    estimates = loop.state[:1]
-    if not np.vdot(estimates, estimates) < loop.swarm.size * (RUNAWAY * loop.view.mass) ** 2:
-        cause = "the estimates grew without bound. Lower the estimator's gains, any delay or "
-        cause += "message interval, or dt"
-    elif not np.isfinite(
-        np.vdot(loop.inputs, loop.inputs) + np.vdot(loop.positions, loop.positions)
-    ):
-        cause = "an input or a position is no longer finite. Check the controller and the kernel"
-    else:
-        return
-    raise DivergenceError(
-        f"The run diverged at t={time:.4g}: {cause}. This error's .run holds the part before."
-    )

@@ -1,5 +1,6 @@
 """The agents: where they start and how they interact."""
 
+import numbers
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
@@ -73,6 +74,11 @@ class Swarm:
     followers: Followers | None = None
 
     def __post_init__(self) -> None:
+        if isinstance(self.positions, numbers.Integral):
+            raise TypeError(
+                f"positions={self.positions} is one number, not a list of positions; "
+                f"for that many agents use decon.evenly_spaced({self.positions})."
+            )
         positions = as_points("positions", self.positions)
         coupling = 1 / len(positions) if self.coupling is None else self.coupling
         checks.settle(self, positions=positions, coupling=checks.number("coupling", coupling))

@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from decon import checks
+from decon.errors import Interrupted
 from decon.progress import Progress
-from decon.results import Interrupted
 
 MAX_RUNS = 1_000_000
 
@@ -115,7 +115,8 @@ def sweep(
     if not callable(trial):
         raise TypeError(f"trial={checks.show(trial)} is not a function; give one, uncalled.")
     if executor is not None:
-        executor = getattr(executor, "get_executor", lambda: executor)()  # a Dask client
+        if hasattr(executor, "get_executor"):  # a Dask client
+            executor = executor.get_executor()
         checks.block("executor", executor, ["submit"], "concurrent.futures.ProcessPoolExecutor()")
     axes = _axes(grid, seeds)
     labels = [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]

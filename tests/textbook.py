@@ -69,6 +69,7 @@ def simulate(
     target=bimodal,
     adjacency=None,
     *,
+    moving=True,
     t_end=10.0,
     dt=0.001,
     length=np.pi / 4,
@@ -93,22 +94,25 @@ def simulate(
         values = target(GRID, t)
         return n * values / (values.sum() * DX)
 
+    def transport(density):
+        return derivative(density * filtered(density, response))
+
     def bumps(x):
         return n * von_mises(GRID - x[:, None], bandwidth**-2)
 
     estimates = {"zero": 0, "own": bumps(x), "uniform": n / (2 * np.pi)}[start] + 0 * bumps(x)
     memory = np.zeros_like(estimates)
     samples, stride = [], max(1, round(0.05 / dt))
-    for step in range(round(t_end / dt) + 1):
+    steps = round(t_end / dt)
+    for step in range(steps + 1):
         t, own = step * dt, bumps(x)
-        goal, density = desired(t), own.mean(axis=0)
+        density = own.mean(axis=0)
         seen = density if adjacency is None else estimates
+        if moving or step == 0:
+            goal = desired(t)
+            lead = -transport(goal) if drift == "reference" else (desired(t + 1e-6) - goal) / 1e-6
 
-        q = gain * (goal - seen) + derivative(seen * filtered(seen, response))
-        if drift == "reference":
-            q -= derivative(goal * filtered(goal, response))
-        else:
-            q += (desired(t + 1e-6) - goal) / 1e-6
+        q = gain * (goal - seen) + transport(seen) + lead
         total = antiderivative(q)
         if offset != "zero-mean":
             total = total - total[..., :1] + (q[..., :1] if offset == "printed" else 0)
@@ -117,11 +121,12 @@ def simulate(
             total += q.mean(axis=-1) * (x + np.pi)
         u = -total / np.maximum(at_agents(seen, x), floor * n / (2 * np.pi))
 
-        if step % stride == 0:
+        if step % stride == 0 or step == steps:
             samples.append((t, x, u, norm(goal - density), norm(density - seen)))
         if adjacency is not None:
-            links = adjacency(x) if callable(adjacency) else adjacency
-            laplacian = np.diag(links.sum(axis=1)) - links
+            if callable(adjacency) or step == 0:
+                links = adjacency(x) if callable(adjacency) else adjacency
+                laplacian = np.diag(links.sum(axis=1)) - links
             spread = laplacian @ estimates
             stored = laplacian @ memory if integral == "printed" else memory
             memory = memory + dt * (estimates if integral == "printed" else spread)

@@ -14,12 +14,13 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+from decon.errors import DivergenceError
 from decon.explorers import assets, static
 from decon.explorers.controls import Control
 from decon.explorers.packing import Spec, pack
 from decon.explorers.panels import Plot, Scene
 from decon.explorers.swarm import swarm_view
-from decon.results import DivergenceError, Run
+from decon.results import Run
 
 MAX_BYTES = 3_000_000
 MAX_SETTINGS = 2_000

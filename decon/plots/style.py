@@ -1,5 +1,7 @@
 """The one look that every figure shares."""
 
+from typing import Any
+
 import matplotlib as mpl
 from cycler import cycler
 
@@ -14,7 +16,7 @@ GREY = "#808080"
 INK = "#222222"
 PALETTE = (BLUE, RED, GREEN, PURPLE, ORANGE, SKY)
 
-STYLE = {
+STYLE: dict[Any, Any] = {
     "axes.prop_cycle": cycler(color=PALETTE),
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -34,5 +36,4 @@ STYLE = {
 
 def use_style() -> None:
     """Give all later matplotlib figures the book's colours, sizes and layout."""
-    for key, value in STYLE.items():
-        mpl.rc(key.rpartition(".")[0], **{key.rpartition(".")[2]: value})
+    mpl.rcParams.update(STYLE)
