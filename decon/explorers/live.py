@@ -26,48 +26,57 @@ def live_widget(
     describe: Callable[..., Spec], controls: dict[str, Control], options: Spec, caption: str
 ) -> ipywidgets.VBox:
     """Connect an input for each control to a picture of the scene that ``describe`` gives."""
-    inputs = {name: _input(control, control.label or name) for name, control in controls.items()}
+    inputs = {name: _inputs(control, control.label or name) for name, control in controls.items()}
     picture = Picture(packet=pack({"scene": describe(), **options}), caption=caption)
 
+    def value(name: str) -> Any:
+        control, widget = controls[name], inputs[name][-1]
+        return widget.value if isinstance(control, Slider) else control.values[widget.index]
+
     def redraw(_: Any) -> None:
-        setting = {
-            name: widget.value
-            if controls[name].kind == "slider"
-            else controls[name].values[widget.index]
-            for name, widget in inputs.items()
-        }
         try:
-            picture.packet = pack({"scene": describe(**setting), **options})
+            scene = describe(**{name: value(name) for name in controls})
         except Exception as error:  # Jupyter would only log it, and leave a stale picture
             picture.packet = pack({"scene": {"alert": repr(error)}, **options})
             raise
+        picture.packet = pack({"scene": scene, **options})
 
-    for widget in inputs.values():
-        widget.observe(redraw, "value")
-    row = ipywidgets.Box(list(inputs.values()), layout={"flex_flow": "row wrap"})
+    for widgets in inputs.values():
+        widgets[-1].observe(redraw, "value")
+    cell = {"width": "400px", "max_width": "98%", "margin": "0 24px 0 0"}
+    cells = [ipywidgets.HBox(widgets, layout=cell) for widgets in inputs.values()]
+    row = ipywidgets.Box(cells, layout={"flex_flow": "row wrap"})
     box = ipywidgets.VBox([row, picture], layout={"max_width": "860px"})
     box.add_class("decon-live")
     return box
 
 
-def _input(control: Control, label: str) -> Any:
-    look = {
-        "description": label,
-        "style": {"description_width": "initial"},
-        "layout": {"width": "400px", "max_width": "98%"},
-    }
+def _inputs(control: Control, label: str) -> list[Any]:
+    """The widgets for one control. The last of them holds its value."""
+    look = {"description": label, "style": {"description_width": "initial"}}
     if not isinstance(control, Slider):
-        return ipywidgets.Dropdown(options=control.names, index=control.start, **look)
-    values = np.array(control.values)
-    low, high, value = control.values[0], control.values[-1], control.values[control.start]
+        return [ipywidgets.Dropdown(options=control.names, index=control.start, **look)]
+    look["layout"] = {"flex": "1"}
+    value = control.values[control.start]
+    ends = {"min": control.values[0], "max": control.values[-1]}
     if isinstance(value, int):
-        return ipywidgets.IntSlider(value, min=low, max=high, **look)
-    look["readout_format"] = ".3g"
-    if low > 0 and _unevenness(np.log(values)) < _unevenness(values):
-        low, high = np.log10([low, high])
-        return ipywidgets.FloatLogSlider(value, min=low, max=high, step=(high - low) / 100, **look)
-    return ipywidgets.FloatSlider(value, min=low, max=high, step=(high - low) / 100, **look)
+        return [ipywidgets.IntSlider(value, **ends, **look)]
 
+    # A FloatSlider would snap to equal steps, and so miss the values that the text speaks of.
+    between = np.linspace(control.values[:-1], control.values[1:], 10, endpoint=False)[1:]
+    rounded = np.clip([float(f"{each:.3g}") for each in between.flat], ends["min"], ends["max"])
+    stops = np.union1d(control.values, rounded)
+    unseen = {"description": label, "style": {"description_width": "0"}}
+    box = ipywidgets.BoundedFloatText(value, step=None, layout={"width": "84px"}, **ends, **unseen)
 
-def _unevenness(values: np.ndarray) -> float:
-    return float(np.std(np.diff(values)) / np.ptp(values))
+    def nearest() -> int:
+        return int(np.abs(stops - box.value).argmin())
+
+    def slide(_: Any) -> None:
+        if slider.value != nearest():  # or else the slider is only following a typed value
+            box.value = stops[slider.value]
+
+    slider = ipywidgets.IntSlider(nearest(), max=len(stops) - 1, readout=False, **look)
+    slider.observe(slide, "value")
+    box.observe(lambda _: setattr(slider, "value", nearest()), "value")
+    return [slider, box]

@@ -97,7 +97,7 @@ def test_the_build_gets_html_and_a_kernel_gets_widgets(monkeypatch):
 def test_live_controls_compute_values_off_the_grid_and_share_nothing():
     explorer = lines()
     (row, picture), (_, other) = explorer.widget().children, explorer.widget().children
-    slope, lift = row.children
+    slope, lift = (cell.children[-1] for cell in row.children)
     slope.value, lift.value = 1.375, "high"
     assert ends(read(picture.packet)["scene"]) == [2, 3.375]
     assert ends(read(other.packet)["scene"]) == [0, 1]
@@ -110,17 +110,23 @@ def test_a_live_failure_is_shown_in_place_of_a_stale_picture():
         explore(lambda n: line(1 / n), n=Slider([0, 1], value=1), alt="x").widget().children
     )
     with pytest.raises(ZeroDivisionError):
-        row.children[0].value = 0
+        row.children[0].children[0].value = 0
     assert "ZeroDivisionError" in read(picture.packet)["scene"]["alert"]
 
 
-@pytest.mark.parametrize(
-    ("values", "kind"),
-    [([1, 2, 8], "IntSlider"), ([0.1, 1, 10], "FloatLogSlider"), ([0.5, 1, 1.5], "FloatSlider")],
-)
-def test_a_live_slider_suits_its_values(values, kind):
-    row, _ = explore(line, slope=Slider(values), alt="x").widget().children
-    assert type(row.children[0]).__name__ == kind
+def test_a_live_slider_opens_exactly_and_passes_through_and_between_its_values():
+    values, seen = [0.1, np.pi / 4, 3.0], []
+    slope = Slider(values, value=np.pi / 4)
+    row, _ = (
+        explore(lambda slope: seen.append(slope) or line(), slope=slope, alt="x").widget().children
+    )
+    slider, box = row.children[0].children
+    assert seen == [box.value] == [np.pi / 4]
+    for stop in range(slider.max + 1):
+        slider.value = stop
+    assert set(values) < set(seen[1:]) and len(seen) == 22 and seen[1:] == sorted(seen[1:])
+    box.value = 0.1234
+    assert (seen[22:], slider.value) == ([0.1234], 0)
 
 
 def test_the_examples_in_the_manual_run():

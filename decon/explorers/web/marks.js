@@ -118,7 +118,7 @@ const painters = {
     if (points[chosen]) {
       frame.choices = points;
       if (now.agents.length < points.length) {
-        for (const i of now.agents) dot(pen, points[i], size + 1, theme.chosen, edge);
+        for (const i of now.agents) dot(pen, points[i], size + 2.5, "transparent", theme.chosen);
       }
       dot(pen, points[chosen], size + 7 * frame.zoom, `${theme.chosen}40`, "transparent");
       dot(pen, points[chosen], size + 2, theme.chosen, y ? edge : theme.paper);

@@ -15,7 +15,7 @@ function legendEntries(panel, theme) {
       swatch.style.opacity = Math.max(mark.opacity, 0.35);
       entries.push(element("span", {}, swatch, mark.label));
     }
-    if (mark.label && mark.choosable && mark.links) {
+    if (mark.choosable && mark.links) {
       const swatch = element("i", { class: "dx-agents", style: "color: var(--dx-chosen)" });
       entries.push(element("span", {}, swatch, "chosen (click to change)"));
     }
