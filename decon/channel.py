@@ -37,6 +37,7 @@ class Channel:
         self.network = as_network(estimator.network)
         self.links = links_at(self.network, positions)
         self.delay = getattr(estimator, "delay", 0.0)
+        self._linked: Array | None = None
         self._open = True
         self._own_is_fresh = self.delay > 0 and getattr(estimator, "delayed", "") == "neighbors"
         self._faults, self._rng = faults, rng
@@ -71,8 +72,8 @@ class Channel:
         if not self._open:
             return self._held
         self._open = not self._faults.message_interval
-        if self.network.moving:
-            self.links = links_among(self.network, positions, self._alive)
+        if self.network.moving and positions is not self._linked:
+            self.links, self._linked = links_among(self.network, positions, self._alive), positions
         links, weights = self.links, None
         if self._faults.link_loss:
             weights = links.weights * (self._rng.random(len(links.pairs)) >= self._faults.link_loss)

@@ -19,7 +19,7 @@ from decon.targets import Target
 from decon.view import View
 
 RUNAWAY = 1e4  # estimates this many times the mass have diverged
-WORKING_COPIES = 14  # arrays of the size of all agents' series that a step holds at once
+WORKING_COPIES = 16  # arrays of the size of all agents' series that a step holds at once
 
 
 class Loop:
@@ -55,6 +55,7 @@ class Loop:
         self._sensing = Clock(SENSING_INTERVAL if faults.position_noise else 0)
         self._exchanges = Clock(0 if estimator is None else faults.message_interval)
         self._misreading: Array | None = None
+        self._sensed: tuple[float, Array] | None = None
         self._observed = True
         self._steppers = Stepper(), Stepper(), Stepper()
         self._set_alive(np.ones(swarm.size, dtype=bool), swarm.size)
@@ -91,6 +92,7 @@ class Loop:
         if self._sensing.due(time):
             spread = self.faults.position_noise
             self._misreading = self._sensor_rng.normal(0, spread, self.positions.shape)
+        self._sensed = None
         for stepper in self._steppers:
             stepper.restart()
 
@@ -132,19 +134,16 @@ class Loop:
         if self._mobile is not None:
             self.inputs = self.inputs * self._mobile
 
-    def advance(self, time: float, dt: float) -> None:
+    def advance(self, time: float, dt: float, substeps: int) -> None:
         """Move everything on by dt, from the values of the last ``evaluate``."""
         swarm, x = self.swarm, self.positions
         present = x if self._mobile is None else x[self.alive]
-        if self.estimator is not None and self.channel is not None:
-            heard = self.channel.exchange(time, x, self.estimator.message(self.state))
-            rate = self.estimator.rate(self.state, (self._own * self._scale).view(float), heard)
-            self._steppers[0].advance(self.state, rate, time, dt)
+        self._estimate(time, dt / substeps, substeps)
 
         if swarm.followers is not None and self.followers is not None:
             herd = self.followers
             drift = pairwise(swarm.followers.kernel, herd, present) / (swarm.size + len(herd))
-            self._steppers[1].advance(herd, drift, time, dt)
+            herd = herd + self._steppers[1].change(drift, time, dt)
             spread = np.sqrt(2 * swarm.followers.diffusion * dt)
             self.followers = wrap(herd + self._follower_rng.normal(0, spread, herd.shape))
 
@@ -152,11 +151,27 @@ class Loop:
             velocity = swarm.coupling * pairwise(swarm.kernel, x, present) + self.inputs
         else:
             velocity = self.inputs.copy()
-        moved = x.copy()
-        self._steppers[2].advance(moved, velocity, time, dt)
+        moved = x + self._steppers[2].change(velocity, time, dt)
         if self.faults.actuation_noise:
             moved += self._motor_rng.normal(0, self.faults.actuation_noise * np.sqrt(dt), x.shape)
         self.positions = wrap(moved if self._mobile is None else np.where(self._mobile, moved, x))
+
+    def _estimate(self, time: float, dt: float, count: int) -> None:
+        """Step the estimator, with the signals carried on in a straight line between sensings."""
+        if self.estimator is None or self.channel is None:
+            return
+        signals, before = (self._own * self._scale).view(float), self._sensed
+        self._sensed, trend = (time, signals), None
+        if count > 1 and before is not None:
+            trend = signals - before[1]
+            trend *= dt / (time - before[0])
+        for index in range(count):
+            if index and trend is not None:
+                signals = signals + trend
+            now = time + index * dt
+            heard = self.channel.exchange(now, self.positions, self.estimator.message(self.state))
+            rate = self.estimator.rate(self.state, signals, heard)
+            self.state += self._steppers[0].change(rate, now, dt)
 
     def density(self) -> Array:
         """The modes of the density of the living agents at their true positions."""

@@ -3,6 +3,9 @@
 The step follows from the parameters and the clock, never from a measure of error. The kernel's
 jump at 0 would stall an adaptive solver wherever agents meet, and a step shared out of everyone's
 errors would let agents with no link between them affect each other.
+
+The estimator is usually much stiffer than the agents, and much cheaper. So it takes several short
+steps, inside its stability limit, for each of theirs.
 """
 
 import math
@@ -14,7 +17,7 @@ from decon.interactions import steepness
 from decon.loop import Loop
 from decon.stepping import stable_step
 
-LONGEST_STEP = 0.025
+LONGEST_STEP = 0.05
 SAFETY = 0.85  # the share of the estimator's stability limit that is used
 RESOLUTION = 0.2  # the step, as a share of the agents' fastest time scale
 
@@ -27,7 +30,7 @@ class Pace:
         swarm = loop.swarm
         self._gain = 0.0 if loop.controller is None else loop.controller.gain
         self._size, self._slope = (swarm.coupling * swarm.size * s for s in steepness(swarm.kernel))
-        self._estimator_steps: dict[float, float] = {}
+        self._estimator_steps: dict[float, tuple[float, float]] = {}
         self._agent_rate = self._rate_of_agents(0.0)
         self._warming = 0.0
         if loop.estimator is not None and not loop.state.any() and not loop.smoothing.truncated:
@@ -39,7 +42,7 @@ class Pace:
                 f"dt={dt:g} is past the stability limit of {limit:.3g} for these gains and links; "
                 "use a smaller dt, or leave it out to have one chosen."
             )
-        step = self.step(min(t_end, 1.0))
+        step = min(self.steps(min(t_end, 1.0)))
         remedy = "use a larger dt" if dt else "lower the largest gain"
         if loop.channel is not None and 0 < loop.faults.message_interval < step:
             step, remedy = loop.faults.message_interval, "use a longer message_interval"
@@ -63,16 +66,18 @@ class Pace:
             poles = np.append(poles, self._poles(eigenvalue))
         return stable_step(poles)
 
-    def step(self, time: float) -> float:
-        """The longest step to take from this time."""
+    def steps(self, time: float) -> tuple[float, float]:
+        """The longest steps that the agents and the estimator may take from this time."""
         if self._dt is not None:
-            return self._dt
+            return self._dt, self._dt
         rate = self._rate_of_agents(time) if self._loop.view.moving else self._agent_rate
         if self._warming:  # estimates that rise from zero make the first inputs large
             rate /= max(1 / self._boost, -math.expm1(-self._warming * time))
-        step = min(LONGEST_STEP, RESOLUTION / max(rate, 1e-9), self._step_of_estimator())
+        accurate, stable = self._steps_of_estimator()
+        step = min(LONGEST_STEP, RESOLUTION / max(rate, 1e-9), accurate)
         # The first steps are short, while the fastest modes die out.
-        return step * (0.25 if time < 0.049 else 0.5 if time < 0.099 else 1.0)
+        share = 0.25 if time < 0.049 else 0.5 if time < 0.099 else 1.0
+        return share * step, share * stable
 
     def _rate_of_agents(self, time: float) -> float:
         """How fast an agent's velocity can change with its position."""
@@ -86,10 +91,11 @@ class Pace:
         sharpness = max(peak ** (1 / view.basis.dimension), loop.smoothing.basis.order / 8)
         return self._gain * sharpness + interaction + np.abs(view.target_rate()) @ weights
 
-    def _step_of_estimator(self) -> float:
+    def _steps_of_estimator(self) -> tuple[float, float]:
+        """A step that follows what the agents can feel of the estimator, and one that is stable."""
         channel = self._loop.channel
         if channel is None:
-            return np.inf
+            return np.inf, np.inf
         links = channel.links
         if channel.network.moving:
             # Leave room for links yet to form. No eigenvalue exceeds N or twice the largest degree.
@@ -102,10 +108,14 @@ class Pace:
             poles = self._poles(eigenvalue)
             # The mean's pole and any ringing must be followed, not just kept stable.
             followed = max(np.abs(poles[0]).max() / 2, np.abs(poles.imag).max(), 1e-9)
-            step = min(SAFETY * stable_step(poles), RESOLUTION / followed)
-            if channel.delay:
-                step = min(step, max(channel.delay, step) / 5)
-            self._estimator_steps[eigenvalue] = step
+            accurate, stable = RESOLUTION / followed, SAFETY * stable_step(poles)
+            if channel.network.moving:
+                accurate = min(accurate, LONGEST_STEP / 4)
+            if channel.delay:  # a tenth of the delay finds the margin to about 1%
+                if not channel.stiffness:
+                    stable = min(stable, max(channel.delay, stable) / 10)
+                accurate = min(accurate, 2 * stable)
+            self._estimator_steps[eigenvalue] = accurate, stable
         return self._estimator_steps[eigenvalue]
 
     def _poles(self, largest_eigenvalue: float) -> checks.Array:

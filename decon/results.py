@@ -47,9 +47,9 @@ class Run:
     estimation_norms : numpy.ndarray
         The L² distance from each agent's estimate to that density, (samples, N); 0 if centralized.
     dt : float
-        The last time step taken. A chosen step is shorter at the start.
+        The last time step taken, by the estimator if there is one.
     steps : int
-        How many steps were taken.
+        How many such steps were taken.
     swarm, target, controller, estimator
         What was simulated.
     """

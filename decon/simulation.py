@@ -53,7 +53,7 @@ def simulate(
         How long to run.
     dt
         The time step, shortened if need be to land on each sample. Left out, it is chosen from
-        the gains and the links.
+        the gains and the links, and a stiff estimator takes several steps to each of the agents'.
     faults
         What goes wrong on the way.
     rng
@@ -116,13 +116,15 @@ def simulate(
                 stop = min(time + STRETCH, loop.next_jump())
                 if stop > times[recorder.count] - 1e-10:
                     stop = times[recorder.count]
-                count = max(1, math.ceil((stop - time) / pace.step(time) - 1e-6))
-                step = (stop - time) / count
+                long, short = pace.steps(time)
+                count = _pieces(stop - time, long)
+                span = (stop - time) / count
+                substeps = _pieces(span, short)
                 for index in range(count):
                     if index:
-                        loop.evaluate(time + index * step)
-                    loop.advance(time + index * step, step)
-                time, steps = stop, steps + count
+                        loop.evaluate(time + index * span)
+                    loop.advance(time + index * span, span, substeps)
+                time, step, steps = stop, span / substeps, steps + count * substeps
     except DivergenceError as error:
         failure = error
     except KeyboardInterrupt:
@@ -131,6 +133,10 @@ def simulate(
         bar.close()
     failure.run = recorder.run(step, steps)
     raise failure
+
+
+def _pieces(span: float, longest: float) -> int:
+    return max(1, math.ceil(span / longest - 1e-6))
 
 
 def _check_blocks(swarm: Any, target: Any, controller: Any, estimator: Any, faults: Any) -> None:

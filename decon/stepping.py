@@ -24,23 +24,23 @@ def stable_step(poles: Array) -> float:
 
 
 class Stepper:
-    """Advances one array in place."""
+    """Turns the successive slopes of one array into its changes."""
 
     def __init__(self) -> None:
         self._past: deque[tuple[float, Array]] = deque(maxlen=2)
 
-    def advance(self, state: Array, slope: Array, time: float, dt: float) -> None:
-        """Take one step. The stepper keeps ``slope`` and later overwrites it."""
+    def change(self, slope: Array, time: float, dt: float) -> Array:
+        """The change over one step. The stepper keeps ``slope`` and later overwrites it."""
         if len(self._past) < 2:
-            state += dt * slope
+            change = dt * slope
         else:
             then, change = self._past[0]
             lead = dt / (2 * (time - then))
             change *= -lead / (1 + lead)
             change += slope
             change *= dt * (1 + lead)
-            state += change
         self._past.append((time, slope))
+        return change
 
     def restart(self) -> None:
         """Forget past slopes, which say nothing of the present after a jump."""

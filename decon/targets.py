@@ -162,11 +162,8 @@ class Profile:
             samples = _as_samples(self.shape, self.dimension)
             checks.settle(self, shape=samples, dimension=samples.ndim)
             resolved = Basis((min(samples.shape) - 1) // 2, samples.ndim)
-            if (
-                resolved.order > 3
-                and _order(resolved, resolved.from_grid(samples)) < resolved.order
-            ):
-                checks.settle(self, _smooth=True)
+            needed = _order(resolved, resolved.from_grid(samples))
+            checks.settle(self, _smooth=needed <= 0.8 * resolved.order - 1)
         order = PROFILE_ORDER[self.dimension]
         if self.modes is not None:
             order = checks.count("modes", self.modes)
@@ -195,9 +192,11 @@ class Profile:
                 f"image has shape {pixels.shape}; give rows of grey values. For a colour picture, "
                 "use image[..., :3].mean(axis=2)."
             )
-        for axis, side in enumerate(pixels.shape):  # keep large pixels square
-            pixels = pixels.repeat(-(-PROFILE_GRID[2] // side), axis=axis)
-        return cls(pixels[::-1].T, modes=modes)
+        samples = pixels[::-1].T
+        for axis, side in enumerate(samples.shape):
+            samples = samples.repeat(-(-PROFILE_GRID[2] // side), axis=axis)  # keep pixels square
+            samples = (samples + np.roll(samples, 1, axis)) / 2  # samples lie on pixels' edges
+        return cls(samples, modes=modes)
 
     def series(self, t: float = 0.0) -> Array:
         """The Fourier modes at time t, with unit mass."""
