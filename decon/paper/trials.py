@@ -143,7 +143,7 @@ def _trial(strategy: str, reading: str, given: dict[str, Any], motion: str, reac
     if motion == "speed":
         shape = {"means": Swing(checks.number("speed", values.get("speed", 1))), "kappa": 1} | shape
     network = (NearestNeighbors if reach == "k" else Proximity)(**chosen(reach))
-    parts = {
+    parts: dict[str, Any] = {
         "positions": _start(**chosen("agents", "placement", "rng")),
         "kernel": Repulsion(**chosen("length")),
         "target": VonMises(**shape),
