@@ -10,8 +10,13 @@ from pybtex.richtext import Text
 
 from book._tools.pages import ROOT, Page
 
-# A code span is matched too, so that a role quoted inside one is passed over.
-ROLE = re.compile(r"\{(?P<role>[a-z:]+)\}`(?P<body>[^`]+)`|(?P<ticks>`+)(?s:.+?)(?P=ticks)")
+# Five backticks or more quote MyST source, whose labels and roles are only examples.
+_QUOTED = r"(?ms:^(?P<fence>`{5,}).*?^(?P=fence))"
+# Code spans and quoted source are matched too, so that a role inside them is passed over.
+ROLE = re.compile(
+    r"\{(?P<role>[a-z:]+)\}`(?P<body>[^`]+)`"
+    r"|(?<!`)(?P<ticks>``?)(?!`).+?(?<!`)(?P=ticks)(?!`)|" + _QUOTED
+)
 CROSS_REFERENCES = ("ref", "numref", "eq", "prf:ref")
 
 _LABELLED = re.compile(
@@ -96,8 +101,7 @@ def _labels(page: Page) -> Iterator[tuple[str, str, str]]:
             if figure := cell.metadata.get("mystnb", {}).get("figure"):
                 yield figure.get("name", ""), "figure", ""
             continue
-        # Five backticks or more quote MyST source, whose labels are only examples.
-        for match in _LABELLED.finditer(re.sub(r"(?ms)^(`{5,}).*?^\1", "", cell.source)):
+        for match in _LABELLED.finditer(re.sub(_QUOTED, "", cell.source)):
             if match["section"]:
                 yield match["section"], "section", match["title"]
             elif match["equation"]:

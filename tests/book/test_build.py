@@ -84,7 +84,7 @@ def test_a_fault_stops_the_build_and_is_named(checkout, old, new, complaint):
 
 
 def test_a_preview_stands_alone(checkout):
-    edit(checkout / "book/index.md", "See", "See {ref}`unwritten` and")
+    edit(checkout / "book/index.md", "See", "```{note}\n{ref}`unwritten`\n```\n\nSee")
     result = command(checkout, "page", "book/index.md")
     assert result.returncode == 0, result.stderr
     assert "'unwritten'" in result.stdout
