@@ -49,8 +49,10 @@ sphinx:
     html_show_search_summary: false  # needs to fetch whole pages, which file:// forbids
     html_static_path: [book/_static]
     html_css_files: [book.css]
+    html_js_files: [[download.js, {defer: defer}]]
     html_theme_options:
       home_page_in_toc: true
       search_bar_text: Search the book
+      navbar_persistent: []
       footer_content_items: []
       use_download_button: false

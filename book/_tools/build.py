@@ -1,5 +1,6 @@
 """Build the whole site, or one page of it for its author to look at."""
 
+import os
 import re
 import shutil
 import subprocess
@@ -81,7 +82,8 @@ def _jupyter_book(source: Path) -> None:
     """Run Jupyter Book on a folder, with warnings as errors."""
     command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build"]
     command += [str(source), "--warningiserror", "--keep-going", "--quiet"]
-    result = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, errors="replace")
+    plain = {**os.environ, "NO_COLOR": "1", "PYTHONUTF8": "1"}
+    result = subprocess.run(command, cwd=ROOT, env=plain, capture_output=True, encoding="utf-8")
     if result.returncode:
         # Jupyter Book follows the warnings with a traceback of its own, which says nothing more.
         warnings = result.stderr.partition("Traceback (most recent call last)")[0].strip()

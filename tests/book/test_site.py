@@ -16,6 +16,8 @@ from book._tools.pages import contents, runnable
 from tests.book.visiting import MATHS_ERRORS, RAW_MARKUP, tab
 from tests.explorers.driver import EXPLORER, Driver
 
+PHONE = {"viewport": {"width": 360, "height": 740}, "has_touch": True, "color_scheme": "dark"}
+
 every_page = pytest.mark.parametrize("page", contents(), ids=lambda page: page.name)
 every_notebook = pytest.mark.parametrize("page", runnable(), ids=lambda page: page.name)
 
@@ -68,8 +70,7 @@ def test_from_disk_mathematics_is_set_and_every_control_works(browser, site, pag
 
 @every_page
 def test_under_a_sub_path_the_page_fits_a_phone(browser, sub_path, page):
-    phone = {"viewport": {"width": 360, "height": 740}, "has_touch": True, "color_scheme": "dark"}
-    with visit(browser, sub_path, page.docname, **phone) as view:
+    with visit(browser, sub_path, page.docname, **PHONE) as view:
         view.wait_for_function(f"!document.querySelector('{EXPLORER}:not([data-shown])')")
         assert view.evaluate("document.documentElement.dataset.theme") == "dark"
         assert view.evaluate("document.documentElement.scrollWidth") <= 360
@@ -110,11 +111,22 @@ def test_notebooks_number_things_as_the_site_does(site, targets):
             first = re.search(
                 rf'(?s)id="(?:equation-)?{label}".*?>{start}([\d.]+)', texts[target.page]
             )
-            assert first[1] == target.number, label
+            assert first and first[1] == target.number, label
             continue
         else:
             pattern = f'id="{label}"'
         assert re.search(pattern, texts[target.page]), label
+
+
+def test_on_a_phone_the_menu_leads_to_a_chapter_and_its_download(browser, sub_path):
+    chapter = next(page for page in contents() if page.number)
+    with visit(browser, sub_path, contents()[0].docname, **PHONE) as view:
+        view.locator(".primary-toggle:visible").tap()
+        view.locator(f'.bd-sidebar-primary a[href$="/{chapter.name}.html"]').tap()
+        view.wait_for_url(f"**/{chapter.name}.html")
+        with view.expect_download() as download:
+            view.locator(".btn-notebook").tap()
+        assert download.value.suggested_filename == notebooks.filename(chapter)
 
 
 def test_search_works_from_disk(browser, site):
