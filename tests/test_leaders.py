@@ -140,10 +140,10 @@ def test_300_decentralized_leaders_hold_700_followers_within_a_tenth():
     assert late_error(run, BUMP) < 0.10
 
 
-def test_ideally_placed_leaders_leave_about_a_twentieth():
+def test_ideally_placed_leaders_leave_under_a_twentieth():
     x = np.linspace(-np.pi, np.pi, 2001)
     mass_below = 0.3 * (x + np.pi) / (2 * np.pi) - 0.05 * (1 + np.pi**-2) / 2 * np.sin(x)
     quantiles = np.interp((np.arange(300) + 0.5) / 1000, mass_below, x)
     swarm = decon.Swarm(quantiles, None, followers=decon.Followers(decon.evenly_spaced(700)))
     run = decon.simulate(swarm, t_end=150, dt=0.1, sample_every=0.5, rng=0)
-    assert late_error(run, BUMP) == pytest.approx(0.05, abs=0.025)
+    assert late_error(run, BUMP) < 0.05
