@@ -44,9 +44,9 @@ class Linearisation:
         Where the agents rest.
     poles : numpy.ndarray
         The rates s, by falling real part. Motions of the estimator that the agents do not take
-        part in all decay, and most are left out; poles to the left of the estimator's slowest are
-        therefore approximate. A pole at 0 is the swarm sliding round the ring, each agent towards
-        the next one's place, which leaves the density as it was.
+        part in all decay, and most are left out; from the estimator's slowest pole leftwards the
+        list is therefore approximate. A pole at 0 is a motion that leaves the density as it was,
+        such as the swarm sliding round the ring, each agent towards the next one's place.
     """
 
     positions: Array
