@@ -101,7 +101,7 @@ class Channel:
         """Warn when a fixed network has fallen into more pieces than before."""
         if self.network.moving:
             return
-        groups = self.links.components() - np.count_nonzero(~self._alive)
+        groups = self.links.components() - int((~self._alive).sum())
         if groups > self._groups:
             warnings.warn(
                 f"{cause}: its {groups} components will each estimate their own density, not the "
