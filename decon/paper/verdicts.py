@@ -73,14 +73,15 @@ class Claims(dict[str, Claim]):
         return "\n".join([*lines, "; ".join(f"{v}: {n}" for v, n in self.tally().items())])
 
     def _repr_markdown_(self) -> str:
-        rows = ["| Claim | Measured (and wanted) | Verdict |", "|:--|:--|:--|"]
+        rows = ["| Claim | Measured | Verdict |", "|:--|:--|:--|"]
         section = ""
         for name, claim in self.items():
             if claim.section != section:
                 section = claim.section
                 rows.append(f"| **{_cell(section)}** | | |")
             criteria = "<br>".join(
-                f"{'✓' if c.met else '✗'} {_cell(c.measure)}: **{c.found}** ({c.wanted})"
+                f"{'✓' if c.met else '✗'} {_cell(c.measure)}: "
+                f"**{c.found}** <small>(wanted {c.wanted})</small>"
                 for c in claim.criteria
             )
             statement = f"{_cell(claim.statement)} <small>({_cell(name)})</small>"
