@@ -2,7 +2,6 @@
 
 import argparse
 import os
-import subprocess
 import sys
 from pathlib import Path
 
@@ -39,15 +38,17 @@ def main() -> None:
                 print(f"Kept {path}, which has been changed. Delete it to get a new copy.")
             print(f"The student edition is in {arguments.out}")
         case "lab":
-            environment = {**os.environ, "JUPYTER_CONFIG_PATH": str(ROOT / ".jupyter")}
-            command = [
-                sys.executable,
-                "-m",
-                "jupyterlab",
-                f"--preferred-dir={ROOT / notebooks.LAB}",
-                *options,
-            ]
-            sys.exit(subprocess.run(command, cwd=ROOT, env=environment).returncode)
+            _lab(options)
+
+
+def _lab(options: list[str]) -> None:
+    """Start JupyterLab with the settings in .jupyter/, which write the notebooks."""
+    os.environ["JUPYTER_CONFIG_PATH"] = str(ROOT / ".jupyter")
+    from jupyterlab.labapp import LabApp
+
+    folder = ROOT / notebooks.LAB
+    folder.mkdir(exist_ok=True)
+    LabApp.launch_instance([f"--notebook-dir={ROOT}", f"--preferred-dir={folder}", *options])
 
 
 def _page(name: str) -> Page:

@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 from urllib.parse import parse_qs, urlsplit
 
 import pytest
@@ -21,21 +22,31 @@ from tests.explorers.driver import EXPLORER, Driver
 WIDE = {"width": 1300, "height": 1000}
 
 
+def copy_of_checkout(folder):
+    made_here = (".git", ".venv*", ".*_cache", "_build", "__pycache__", notebooks.LAB)
+    return shutil.copytree(ROOT, folder / "checkout", ignore=shutil.ignore_patterns(*made_here))
+
+
 @pytest.fixture(scope="module")
 def clone(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("binder") / "home"
-    made_here = (".git", ".venv*", ".*_cache", "_build", "__pycache__", notebooks.LAB)
-    return shutil.copytree(ROOT, folder, ignore=shutil.ignore_patterns(*made_here))
+    return copy_of_checkout(tmp_path_factory.mktemp("binder"))
 
 
 @pytest.fixture(scope="module")
 def lab(clone):
-    """JupyterLab as Binder starts it, with the checkout for a home: its address and its token."""
+    """JupyterLab as Binder starts it, with the checkout for a home."""
+    with serving(["jupyterlab"], clone, home=clone) as address_and_token:
+        yield address_and_token
+
+
+@contextmanager
+def serving(module, clone, home):
+    """Start JupyterLab in a copy of the checkout; yield its address and its token."""
     environment = {k: v for k, v in os.environ.items() if not k.startswith(("JUPYTER", "DECON"))}
     token, runtime, log = secrets.token_hex(), clone.parent / "runtime", clone.parent / "log"
-    environment |= dict.fromkeys(("HOME", "USERPROFILE"), str(clone))
+    environment |= dict.fromkeys(("HOME", "USERPROFILE"), str(home))
     environment |= {"JUPYTER_RUNTIME_DIR": str(runtime), "JUPYTER_TOKEN": token}
-    command = [sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root", "--ip=127.0.0.1"]
+    command = [sys.executable, "-m", *module, "--no-browser", "--allow-root", "--ip=127.0.0.1"]
     command += ["--expose-app-in-browser", "--LabApp.extension_manager=readonly"]
     command += [
         "--LabApp.news_url=None",
@@ -48,6 +59,7 @@ def lab(clone):
         while "is running at" not in log.read_text():
             assert server.poll() is None and time.monotonic() < deadline, log.read_text()
             time.sleep(0.2)
+        assert "Traceback" not in log.read_text(), log.read_text()
         (info,) = runtime.glob("jpserver-*.json")
         yield json.loads(info.read_text())["url"], token
     finally:
@@ -77,6 +89,15 @@ def test_repo2docker_accepts_the_checkout(clone):
     assert 'pip install --no-cache-dir -r "requirements.txt"' in dockerfile
     assert "pip install --no-cache-dir .\n" in dockerfile
     assert "ARG REPO_DIR=${HOME}" in dockerfile, "Jupyter must find .jupyter/ in its home"
+
+
+def test_make_lab_opens_the_same_notebooks(browser, tmp_path):
+    chapter = next(page for page in runnable() if page.number)
+    with (
+        serving(["book._tools", "lab"], copy_of_checkout(tmp_path), home=tmp_path) as lab,
+        tab(browser, lab[0], viewport=WIDE) as (view, _),
+    ):
+        expect(launch(view, lab, chapter).locator("h1")).to_contain_text("1. ", timeout=60_000)
 
 
 def test_run_all_then_the_first_slider_changes_the_one_figure(browser, lab):
