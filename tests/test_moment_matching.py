@@ -1,5 +1,6 @@
 """Moment matching reaches the floor of the Wasserstein distance, but not in every case."""
 
+import networkx as nx
 import numpy as np
 import pytest
 from scipy.special import iv
@@ -47,6 +48,14 @@ def test_the_start_that_misses_has_a_stable_equilibrium_which_more_gain_reaches(
     swarm, controller = decon.Swarm(start(10), coupling=1), decon.MomentMatching(10)
     assert decon.linearise(swarm, TARGETS["two hills"], controller, decon.PIConsensus()).stable
     assert floors(TARGETS["two hills"], 1.0, 16.0, seed=10) == pytest.approx(1, abs=0.05)
+
+
+def test_the_start_that_misses_has_a_weak_network_and_the_even_rings_links_rescue_it():
+    own, even = (decon.NearestNeighbors().graph(start(seed)) for seed in (10, None))
+    assert [round(nx.laplacian_spectrum(g)[1], 2) for g in (own, even)] == [0.23, 0.85]
+    blocks = decon.Swarm(start(10), coupling=1), TARGETS["two hills"], decon.MomentMatching(10)
+    run = decon.simulate(*blocks, decon.PIConsensus(even), t_end=20, sample_every=20)
+    assert run.wasserstein[-1] / FLOOR == pytest.approx(1, abs=0.05)
 
 
 def test_an_empty_region_can_strand_an_agent_for_a_long_time():
