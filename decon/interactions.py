@@ -22,8 +22,6 @@ from decon.geometry import TURN, wrap
 Kernel = Callable[[Array], Any]
 
 TOUCHING = 1e-12  # agents closer than this coincide, and f(0) = 0
-_MIRROR = np.array([[1.0], [-1.0]])
-_FAR = np.array([-np.inf])
 
 
 class Exponentials:
@@ -152,10 +150,8 @@ def _profile(kernel: Kernel, distance: Array) -> Array:
 def pairwise(kernel: Kernel, x: Array, sources: Array) -> Array:
     """Σⱼ f(xᵢ - sourcesⱼ) for each i. All positions are wrapped already."""
     if x.ndim == 1 and isinstance(kernel, Exponentials):
-        total: Any = 0.0
-        for strength, length in kernel.terms:
-            total = total + strength * _exponential_sum(x, sources, length)
-        return total
+        first, *rest = [_exponential_sum(x, sources, *term) for term in kernel.terms]
+        return sum(rest, first)
     return _direct_sum(kernel, x, sources)
 
 
@@ -180,23 +176,25 @@ def _direct_sum(kernel: Kernel, x: Array, sources: Array) -> Array:
     return TURN * total.T.reshape(x.shape)
 
 
-def _exponential_sum(x: Array, sources: Array, length: float) -> Array:
-    """The repulsion by two running sums, one from each side: the second row mirrors the ring.
+def _exponential_sum(x: Array, sources: Array, strength: float, length: float) -> Array:
+    """One exponential by two running sums: of the sources behind x, and of those ahead.
 
-    exp(-(x - s)/L) factors into exp(s/L) exp(-x/L), so the push from the sources behind x is a
-    running sum over the sorted sources. Kept as a logarithm, it cannot overflow at any range.
+    exp(-(x - s)/L) factors into exp(s/L) exp(-x/L), so the push from behind is a running sum over
+    the sorted sources. Kept as a logarithm, it cannot overflow at any range.
     """
-    mirror = _MIRROR / length
-    here, there = mirror * x, mirror * np.concatenate([_FAR, sources])
-    there[1, 0] = -np.inf
-    there.sort()
-    sums = np.logaddexp.accumulate(there, axis=1)
-    nearly = here - TOUCHING / length
-    direct = np.array([sums[side][there[side, 1:].searchsorted(nearly[side])] for side in (0, 1)])
-    # Every source also pushes from each earlier turn of the ring, which is a geometric series.
+    here, ordered = x / length, sources / length
+    ordered.sort()
+    terms = np.empty((2, len(ordered) + 1))
+    terms[:, 0] = -np.inf
+    terms[0, 1:], terms[1, 1:] = ordered, -ordered[::-1]
+    sums = np.logaddexp.accumulate(terms, axis=1)
+    behind = sums[0].take(ordered.searchsorted(here - TOUCHING / length))
+    ahead = sums[1, ::-1].take(ordered.searchsorted(here + TOUCHING / length))
+    # Every source also pushes from each other turn of the ring, which is a geometric series.
     turns = -TURN / length - math.log(-math.expm1(-TURN / length))
-    push = np.exp(direct - here) + np.exp(sums[:, -1:] + turns - here)
-    return push[0] - push[1]
+    forwards = np.exp(np.logaddexp(behind, sums[0, -1] + turns) - here)
+    backwards = np.exp(np.logaddexp(ahead, sums[1, -1] + turns) + here)
+    return strength * (forwards - backwards)
 
 
 @lru_cache(maxsize=1)
