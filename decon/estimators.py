@@ -1,6 +1,6 @@
 """How agents agree on the density by talking to their neighbours."""
 
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Protocol
 
 import numpy as np
@@ -83,11 +83,13 @@ class PIConsensus:
     integral: str = "printed"
     delay: float = 0.0
     delayed: str = "both"
+    _gains: Array = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
         checks.settle(self, network=as_network(self.network))
         for name in ("alpha", "sigma_p", "sigma_i", "delay"):
             checks.settle(self, **{name: checks.number(name, getattr(self, name))})
+        checks.settle(self, _gains=np.array([self.sigma_p, self.sigma_i]))
         checks.option("start", self.start, ("zero", "own", "uniform"))
         checks.option("integral", self.integral, ("printed", "edgewise"))
         checks.option("delayed", self.delayed, ("both", "neighbors"))
@@ -101,18 +103,18 @@ class PIConsensus:
     def message(self, state: Array) -> Array:
         if self.integral == "edgewise":
             return state[0]
-        return self.sigma_p * state[0] + self.sigma_i * state[1]
+        return self._gains.dot(state.reshape(2, -1)).reshape(state.shape[1:])
 
     def rate(self, state: Array, signals: Array, disagreement: Array) -> Array:
-        rate = np.empty_like(state)
-        change = np.subtract(signals, state[0], out=rate[0])
+        rate, estimates = np.empty(state.shape), state[0]
+        change = np.subtract(signals, estimates, rate[0])
         change *= self.alpha
         if self.integral == "edgewise":
             change -= self.sigma_p * disagreement + self.sigma_i * state[1]
             rate[1] = disagreement
         else:
             change -= disagreement
-            rate[1] = state[0]
+            rate[1] = estimates
         return rate
 
     def poles(self, eigenvalues: ArrayLike) -> Array:

@@ -90,7 +90,7 @@ class Basis:
 
     def reader(self, modes: Array) -> Array:
         """The real matrix for which ``waves(x).view(float) @ matrix`` is each series at x."""
-        return np.ascontiguousarray(modes * self.weights, dtype=complex).view(float).T
+        return np.ascontiguousarray(modes * self.weights, dtype=complex).view(float).T.copy()
 
     def evaluate(self, modes: Array, x: ArrayLike) -> Array:
         """Every series in ``modes`` (last axis) at every point of x."""
@@ -102,7 +102,7 @@ class Basis:
 
     def norm(self, modes: Array) -> Array:
         """The L² norm of each series, by Parseval's identity."""
-        return np.sqrt((modes.real**2 + modes.imag**2) @ self.weights)
+        return np.sqrt(np.square(np.ascontiguousarray(modes).view(float)) @ self.weights.repeat(2))
 
     def to_grid(self, modes: Array, side: int) -> Array:
         """Values on ``geometry.grid(side)``, an axis a coordinate; side exceeds twice the order."""

@@ -180,21 +180,25 @@ def _exponential_sum(x: Array, sources: Array, strength: float, length: float) -
     """One exponential by two running sums: of the sources behind x, and of those ahead.
 
     exp(-(x - s)/L) factors into exp(s/L) exp(-x/L), so the push from behind is a running sum over
-    the sorted sources. Kept as a logarithm, it cannot overflow at any range.
+    the sorted sources. Every source also pushes from each other turn of the ring, which adds a
+    geometric series times the whole sum.
     """
-    here, ordered = x / length, sources / length
+    ordered = sources.copy()
     ordered.sort()
-    terms = np.empty((2, len(ordered) + 1))
-    terms[:, 0] = -np.inf
-    terms[0, 1:], terms[1, 1:] = ordered, -ordered[::-1]
-    sums = np.logaddexp.accumulate(terms, axis=1)
-    behind = sums[0].take(ordered.searchsorted(here - TOUCHING / length))
-    ahead = sums[1, ::-1].take(ordered.searchsorted(here + TOUCHING / length))
-    # Every source also pushes from each other turn of the ring, which is a geometric series.
-    turns = -TURN / length - math.log(-math.expm1(-TURN / length))
-    forwards = np.exp(np.logaddexp(behind, sums[0, -1] + turns) - here)
-    backwards = np.exp(np.logaddexp(ahead, sums[1, -1] + turns) + here)
-    return strength * (forwards - backwards)
+    behind, ahead = ordered.searchsorted(x - TOUCHING), ordered.searchsorted(x + TOUCHING)
+    turn = TURN / length
+    if turn > 700:  # the factors would leave the range of floats, so keep their logarithms
+        pushes = []
+        for side, passed in ((1, behind), (-1, len(ordered) - ahead)):
+            logs = np.logaddexp.accumulate(np.append(-np.inf, side * ordered[::side] / length))
+            pushes.append(np.exp(np.logaddexp(logs[passed], logs[-1] - turn) - side * x / length))
+        return strength * (pushes[0] - pushes[1])
+    factors, here, turns = np.exp(ordered / length), np.exp(x / length), 1 / math.expm1(turn)
+    forwards, backwards = np.zeros(len(ordered) + 1), np.zeros(len(ordered) + 1)
+    np.add.accumulate(strength * factors, out=forwards[1:])
+    np.add.accumulate(strength / factors[::-1], out=backwards[-2::-1])
+    from_behind = (forwards[behind] + turns * forwards[-1]) / here
+    return from_behind - (backwards[ahead] + turns * backwards[0]) * here
 
 
 @lru_cache(maxsize=1)
@@ -227,4 +231,4 @@ def steepness(kernel: Kernel | None) -> tuple[float, float]:
         return 0.0, 0.0
     distance = np.geomspace(1e-4, np.pi, 100)
     values = checks.finite("kernel", _profile(kernel, distance))
-    return np.abs(values).max(), np.abs(np.diff(values) / np.diff(distance)).max()
+    return float(np.abs(values).max()), float(np.abs(np.diff(values) / np.diff(distance)).max())

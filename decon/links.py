@@ -78,7 +78,9 @@ class Links:
             (self.size, self.size), lambda v: self.disagreement(v.reshape(-1, 1)), dtype=float
         )
         start = np.sin(np.arange(1.0, self.size + 1) ** 2)
-        return eigsh(operator, 1, which="LA", v0=start, tol=0.01, return_eigenvectors=False)[0]
+        return float(
+            eigsh(operator, 1, which="LA", v0=start, tol=0.01, return_eigenvectors=False)[0]
+        )
 
 
 class Arcs(Links):

@@ -114,12 +114,12 @@ class Loop:
                 self.estimates[:, 0] = view.mass
             view.density = self.estimates
         elif self._observed:
-            view.density = self._scale * (self._shares @ self._own)
+            view.density = self._mean_signal(self._own)
 
         if self.controller is None or not (self._observed or faults.without_observer == "hold"):
             self.inputs = np.zeros_like(sensed)
             return
-        self.inputs = np.asarray(self.controller.inputs(view), dtype=float)
+        self.inputs = np.array(self.controller.inputs(view), dtype=float)
         if self.inputs.shape != sensed.shape:
             raise ValueError(
                 f"controller returned inputs of shape {self.inputs.shape}; "
@@ -141,20 +141,24 @@ class Loop:
         self._estimate(time, dt / substeps, substeps)
 
         if swarm.followers is not None and self.followers is not None:
-            herd = self.followers
+            herd = self.followers.copy()
             drift = pairwise(swarm.followers.kernel, herd, present) / (swarm.size + len(herd))
-            herd = herd + self._steppers[1].change(drift, time, dt)
+            self._steppers[1].advance(herd, drift, time, dt)
             spread = np.sqrt(2 * swarm.followers.diffusion * dt)
             self.followers = wrap(herd + self._follower_rng.normal(0, spread, herd.shape))
 
         if swarm.kernel is not None and swarm.coupling:
             velocity = swarm.coupling * pairwise(swarm.kernel, x, present) + self.inputs
         else:
-            velocity = self.inputs.copy()
-        moved = x + self._steppers[2].change(velocity, time, dt)
+            velocity = self.inputs
+        moved = x.copy()
+        self._steppers[2].advance(moved, velocity, time, dt)
         if self.faults.actuation_noise:
             moved += self._motor_rng.normal(0, self.faults.actuation_noise * np.sqrt(dt), x.shape)
-        self.positions = wrap(moved if self._mobile is None else np.where(self._mobile, moved, x))
+        if self._mobile is not None:
+            moved = np.where(self._mobile, moved, x)
+        inside = -np.pi <= moved.item(moved.argmin()) and moved.item(moved.argmax()) < np.pi
+        self.positions = moved if inside else wrap(moved)  # looking is quicker than wrapping
 
     def _estimate(self, time: float, dt: float, count: int) -> None:
         """Step the estimator, with the signals carried on in a straight line between sensings."""
@@ -171,13 +175,16 @@ class Loop:
             now = time + index * dt
             heard = self.channel.exchange(now, self.positions, self.estimator.message(self.state))
             rate = self.estimator.rate(self.state, signals, heard)
-            self.state += self._steppers[0].change(rate, now, dt)
+            self._steppers[0].advance(self.state, rate, now, dt)
 
     def density(self) -> Array:
         """The modes of the density of the living agents at their true positions."""
         if self.view.positions is self.positions:
-            return self._scale * (self._shares @ self.view.waves[:, : len(self._scale)])
-        return self._scale * (self._shares @ self.smoothing.basis.waves(self.positions))
+            return self._mean_signal(self._own)
+        return self._mean_signal(self.smoothing.basis.waves(self.positions))
+
+    def _mean_signal(self, waves: Array) -> Array:
+        return self._scale * self._shares.dot(waves)
 
     def _set_alive(self, alive: Array, mass: float) -> None:
         self.alive, self.view.mass = alive, float(mass)

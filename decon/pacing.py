@@ -35,7 +35,7 @@ class Pace:
         self._warming = 0.0
         if loop.estimator is not None and not loop.state.any() and not loop.smoothing.truncated:
             self._warming = float(np.abs(loop.estimator.poles([0.0])).max())
-        self._boost = 1 / min(1.0, max(getattr(loop.controller, "floor", 1.0), 0.01))
+        self._floor = max(getattr(loop.controller, "floor", 1.0), 0.01)
 
         if dt is not None and dt > (limit := self.limit()):
             raise ValueError(
@@ -71,13 +71,14 @@ class Pace:
         if self._dt is not None:
             return self._dt, self._dt
         rate = self._rate_of_agents(time) if self._loop.view.moving else self._agent_rate
-        if self._warming:  # estimates that rise from zero make the first inputs large
-            rate /= max(1 / self._boost, -math.expm1(-self._warming * time))
         accurate, stable = self._steps_of_estimator()
-        step = min(LONGEST_STEP, RESOLUTION / max(rate, 1e-9), accurate)
+        step = RESOLUTION / max(rate, 1e-9)
         # The first steps are short, while the fastest modes die out.
         share = 0.25 if time < 0.049 else 0.5 if time < 0.099 else 1.0
-        return share * step, share * stable
+        longest = share * min(LONGEST_STEP, step, accurate)
+        if self._warming:  # estimates that rise from zero make the first inputs large
+            longest = min(longest, step * max(self._floor, -math.expm1(-self._warming * time)))
+        return longest, share * stable
 
     def _rate_of_agents(self, time: float) -> float:
         """How fast an agent's velocity can change with its position."""
@@ -89,7 +90,7 @@ class Pace:
         if loop.controller is None:
             return interaction
         sharpness = max(peak ** (1 / view.basis.dimension), loop.smoothing.basis.order / 8)
-        return self._gain * sharpness + interaction + np.abs(view.target_rate()) @ weights
+        return self._gain * sharpness + interaction + float(np.abs(view.target_rate()) @ weights)
 
     def _steps_of_estimator(self) -> tuple[float, float]:
         """A step that follows what the agents can feel of the estimator, and one that is stable."""
@@ -115,7 +116,7 @@ class Pace:
                 if not channel.stiffness:
                     stable = min(stable, max(channel.delay, stable) / 10)
                 accurate = min(accurate, 2 * stable)
-            self._estimator_steps[eigenvalue] = accurate, stable
+            self._estimator_steps[eigenvalue] = float(accurate), float(stable)
         return self._estimator_steps[eigenvalue]
 
     def _poles(self, largest_eigenvalue: float) -> checks.Array:

@@ -8,6 +8,7 @@ for half as long a step, and Heun's method costs twice as much.
 from collections import deque
 
 import numpy as np
+from scipy.linalg.blas import daxpy
 
 from decon.checks import Array
 
@@ -23,24 +24,29 @@ def stable_step(poles: Array) -> float:
     return 1 / fastest if fastest else np.inf
 
 
+def _add(state: Array, factor: float, slope: Array) -> None:
+    # BLAS does it in one call. On long arrays it would start threads that fight with NumPy's.
+    if state.size <= 8192:
+        daxpy(slope, state, state.size, factor)
+    else:
+        state += factor * slope
+
+
 class Stepper:
-    """Turns the successive slopes of one array into its changes."""
+    """Advances one contiguous array of floats in place, from its successive slopes."""
 
     def __init__(self) -> None:
         self._past: deque[tuple[float, Array]] = deque(maxlen=2)
 
-    def change(self, slope: Array, time: float, dt: float) -> Array:
-        """The change over one step. The stepper keeps ``slope`` and later overwrites it."""
-        if len(self._past) < 2:
-            change = dt * slope
-        else:
-            then, change = self._past[0]
+    def advance(self, state: Array, slope: Array, time: float, dt: float) -> None:
+        """Take one step. The stepper keeps ``slope``, which must not be changed afterwards."""
+        state, slope, lead = state.ravel(), slope.ravel(), 0.0
+        if len(self._past) == 2:
+            then, old_slope = self._past[0]
             lead = dt / (2 * (time - then))
-            change *= -lead / (1 + lead)
-            change += slope
-            change *= dt * (1 + lead)
+            _add(state, -dt * lead, old_slope)
+        _add(state, dt * (1 + lead), slope)
         self._past.append((time, slope))
-        return change
 
     def restart(self) -> None:
         """Forget past slopes, which say nothing of the present after a jump."""

@@ -59,23 +59,24 @@ class View:
         self._target_for: tuple[float, float] | None = None
         self.mass = 1.0
         self.time = 0.0
-        self.positions = self.density = self.waves = np.empty(0)
+        self.positions = self.density = self.waves = self._own = np.empty(0)
 
     def place(self, time: float, positions: Array) -> Array:
         """Move on to a new instant; return each agent's unsmoothed series, to build a density."""
         self.time, self.positions = time, positions
         self.waves = self.basis.waves(positions)
-        return self.waves[:, : self._narrow.size]
+        self._own = self.waves[:, : self._narrow.size]
+        return self._own
 
     def seen(self) -> Fields:
         """The fields of the density as each agent sees it, at its own position."""
-        centred = self.waves[:, : self._narrow.size] * self.density.conj()
-        return self._fields(centred.view(float) @ self._seen_reader)
+        centred = self._own * self.density.conj()
+        return self._fields(centred.view(float).dot(self._seen_reader))
 
     def wanted(self) -> Fields:
         """The fields of the target at each agent's position."""
         self.target()
-        return self._fields(self.waves.view(float) @ self._wanted_reader)
+        return self._fields(self.waves.view(float).dot(self._wanted_reader))
 
     def target(self) -> Array:
         """The modes of the target, scaled to the mass."""

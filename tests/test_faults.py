@@ -272,7 +272,7 @@ def test_the_disc_that_late_neighbours_need_is_stable_for_the_integrator(scale, 
     poles = scale * STABLE_DISC * (np.exp(1j * np.linspace(0, np.pi, 50)) - 1)
     state, stepper = np.ones(50, dtype=complex), Stepper()
     for step in range(300):
-        state = state + stepper.change(poles * state, step, 1)
+        stepper.advance(state.view(float), (poles * state).view(float), step, 1)
     assert (np.abs(state).max() < 1.01) == stable
 
 

@@ -92,7 +92,7 @@ def test_the_stability_limit_separates_decay_from_growth(pole):
     def size_after_many_steps(dt):
         state, stepper = np.ones(1, dtype=complex), Stepper()
         for step in range(2000):
-            state = state + stepper.change(pole * state, step * dt, dt)
+            stepper.advance(state.view(float), (pole * state).view(float), step * dt, dt)
         return abs(state[0])
 
     limit = stable_step(np.array([pole]))

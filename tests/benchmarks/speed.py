@@ -8,7 +8,7 @@ import decon
 from tests import textbook
 
 TARGET = 8
-ROUNDS = 9
+ROUNDS = 30
 
 
 def ours():
@@ -54,5 +54,6 @@ def report():
     print(
         f"  decon, {'within' if accurate else 'OUTSIDE'} the same tolerance: {1000 * fast:.1f} ms"
     )
-    print(f"  {slow / fast:.1f} times faster (target: at least {TARGET})\n")
+    print(f"  {slow / fast:.1f} times faster, best against best (target: at least {TARGET})")
+    print(f"  {np.median(rounds[:, 0] / rounds[:, 1]):.1f} times in the median round\n")
     return accurate and slow / fast >= TARGET
