@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 
 MAX_BYTES = 4e9
+EXTREME = 1e30
 MAX_STEPS = 10_000_000
 
 
@@ -28,10 +29,15 @@ def number(name: str, value: Any, *, positive: bool = False) -> float:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name}={show(value)} is not a number; give {wanted}.")
-    result = float(value)
-    if not np.isfinite(result) or result < 0 or (positive and result == 0):
+    given: Any = value
+    if not 0 <= given < np.inf or (positive and given == 0):
         raise ValueError(f"{name}={show(value)} is out of range; give {wanted}.")
-    return result
+    if given > EXTREME or (positive and given < 1 / EXTREME):
+        raise ValueError(
+            f"{name}={show(value)} is too extreme to compute with; "
+            f"keep it between {1 / EXTREME:g} and {EXTREME:g}."
+        )
+    return float(given)
 
 
 def count(name: str, value: Any, *, least: int = 1) -> int:

@@ -86,7 +86,8 @@ def simulate_continuum(
         The integral of the density. Give N to compare with N agents.
     smoothed
         If False the controller sees the exact density, as Theorem 1 assumes. If True it sees the
-        density through its bandwidth, as it does with agents, however many.
+        density through its bandwidth, as it does with agents, however many. Regions can then
+        empty out, and the series ripples slightly below zero there.
     t_end, sample_every
         How long to run, and the longest time between samples.
     modes

@@ -39,7 +39,7 @@ def bump_sum(x: ArrayLike, centres: Array, kappa: Array, weights: Array) -> Arra
 
 def concentration(bandwidth: float, dimension: int = 1) -> tuple[float, int]:
     """Check a bandwidth h, and return κ = 1/h² with the order of its series."""
-    kappa = max(checks.number("bandwidth", bandwidth, positive=True), 1e-100) ** -2
+    kappa = checks.number("bandwidth", bandwidth, positive=True) ** -2
     return kappa, bump_order(kappa, dimension, f"bandwidth={bandwidth:g}", "use a wider bandwidth")
 
 

@@ -49,13 +49,17 @@ def _tree(positions: Array) -> KDTree:
 
 def _within(tree: KDTree, radius: Array | float, cause: str) -> Links:
     """Link each agent to all within its radius."""
-    counts = tree.query_ball_point(tree.data, radius, return_length=True)
-    total = int(counts.sum())
-    checks.memory(
-        f"{cause}, which gives {total // 2} links,",
-        total / 2 * BYTES_PER_LINK,
-        "lower it, or spread out agents that coincide",
-    )
+    counts = np.empty(tree.n, dtype=int)
+    radii, total = np.broadcast_to(radius, tree.n), 0
+    for start in range(0, tree.n, 1000):  # in parts, so that a hopeless request ends early
+        part = slice(start, start + 1000)
+        counts[part] = tree.query_ball_point(tree.data[part], radii[part], return_length=True)
+        total += int(counts[part].sum())
+        checks.memory(
+            f"{cause}, which gives at least {total // 2} links,",
+            total / 2 * BYTES_PER_LINK,
+            "lower it, or spread out agents that coincide",
+        )
     i = np.arange(tree.n).repeat(counts)
     j = np.fromiter(chain.from_iterable(tree.query_ball_point(tree.data, radius)), int, total)
     codes = np.unique((np.minimum(i, j) * tree.n + np.maximum(i, j))[i != j])

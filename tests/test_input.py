@@ -117,6 +117,8 @@ REFUSED = [
     (lambda: decon.MomentMatching(modes=0), "modes=0"),
     (lambda: decon.MomentMatching(modes=10**9), "modes=1000000000.*limit"),
     (lambda: PIConsensus(sigma_p=-5), "sigma_p=-5"),
+    (lambda: PIConsensus(sigma_p=1e308), "too extreme.*keep it between"),
+    (lambda: decon.Repulsion(1e-200), "length=1e-200 is too extreme"),
     (lambda: PIConsensus(delay=np.inf), "delay=inf"),
     (lambda: PIConsensus(start="zeros"), "'zero', 'own', 'uniform'"),
     (lambda: PIConsensus(integral="edge"), "'printed', 'edgewise'"),
