@@ -162,7 +162,7 @@ def _tracking(study: Study) -> Rows:
     local, moving = runs[1], _moving(runs[1])
     errors = np.array([run.error_norm / run.error_norm[0] for run in runs]).max(axis=0)
     for name, statement, measure, curve in (
-        ("tracks", "Both strategies track the moving target.", "the worse error", errors),
+        ("tracks", "Both strategies track the moving target.", "the larger ē", errors),
         ("tracks-estimates", "The estimates follow the swarm.", "ê", local.estimation_error),
     ):
         yield (
@@ -235,7 +235,7 @@ def _overall(study: Study) -> Rows:
     blind = study.run(tracking, "centralized", faults=Faults(observer_fails=2))
     fewer = study.run(tracking, faults=Faults(failures={2: range(0, 50, 10)}))
     loss = fewer.error_norm[fewer.time >= 2].mean() / blind.error_norm[blind.time >= 2].mean()
-    measure = "mean tracking error from t = 2, with 5 agents lost over with the observer lost"
+    measure = "mean tracking error from t = 2: ratio of losing 5 agents to losing the observer"
     yield "reliable", "It is more reliable.", Criterion(measure, loss, below=1 - SAME)
     start, peak = evenly_spaced(36, dimension=2), VonMises([(0, 0)], kappa=1)
     torus = study.run(regulation, positions=start, target=peak, offset="zero-mean", t_end=3)

@@ -48,6 +48,8 @@ def regulation(centralized: Run, decentralized: Run) -> Figure:
     inset, early = right.inset_axes((0.45, 0.45, 0.5, 0.5)), decentralized.time <= 1
     inset.plot(decentralized.time[early], decentralized.estimation_error[early], color=GREEN)
     inset.set(xlim=(0, 1), ylim=(0, 1.05), xticks=(0, 0.5, 1), yticks=(0, 0.5, 1))
+    inset.set_xlabel("$t$", labelpad=0)
+    inset.set_ylabel(r"$\hat e$", labelpad=0)
     return figure
 
 
