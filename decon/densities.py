@@ -81,6 +81,10 @@ class Smoothing:
     factors: Array
     truncated: bool = False
 
+    def error_basis(self, target: Basis) -> Basis:
+        """The modes on which this density is compared with a target held on ``target``."""
+        return self.basis if self.truncated or target.order <= self.basis.order else target
+
     @classmethod
     def von_mises(cls, bandwidth: float, dimension: int) -> "Smoothing":
         """Kernel density estimation with this bandwidth."""

@@ -13,7 +13,7 @@ from decon.checks import Array
 from decon.controllers import Controller
 from decon.densities import Smoothing
 from decon.estimators import Estimator
-from decon.fourier import Basis, resize
+from decon.fourier import resize
 from decon.links import Links
 from decon.networks import as_network, links_at
 from decon.swarm import Swarm
@@ -173,9 +173,7 @@ class Run:
         return self.positions[sample, self.alive[sample]]
 
     def _distance_to_target(self, modes: Array, smoothing: Smoothing) -> Array:
-        basis: Basis = smoothing.basis
-        if not smoothing.truncated and self.target.basis.order > basis.order:
-            basis = self.target.basis
+        basis = smoothing.error_basis(self.target.basis)
         return basis.norm(resize(self.target_modes, basis.size) - resize(modes, basis.size))
 
     @cached_property
@@ -185,7 +183,7 @@ class Run:
         return links_at(as_network(self.estimator.network), self.swarm.positions)
 
     def _links(self, sample: int) -> Links:
-        links = self._first_links
         if self.estimator is not None and getattr(self.estimator.network, "moving", False):
             return links_among(self.estimator.network, self.positions[sample], self.alive[sample])
+        links = self._first_links
         return links if self.alive[sample].all() else links.among(self.alive[sample])

@@ -47,9 +47,7 @@ class View:
         self._target, self._kernel, self._coupling = target, kernel, coupling
         self.moving = target.moving
         self._narrow = smoothing.basis
-        self.basis = self._narrow
-        if not smoothing.truncated and target.basis.order > self._narrow.order:
-            self.basis = target.basis
+        self.basis = smoothing.error_basis(target.basis)
         self.column = (-1,) if self.basis.dimension == 1 else (-1, 1)
         self.response = coupling * interactions.response(kernel, self.basis)
         self._filters = np.vstack(
